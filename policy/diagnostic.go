@@ -1,0 +1,109 @@
+package policy
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gpuselect/gpuselect/internal/plain"
+)
+
+// A Pos is a place in a policy file. Lines and columns count from 1, columns
+// in characters; zero is unknown.
+type Pos struct {
+	File   string `json:"file,omitempty"`
+	Line   int    `json:"line,omitempty"`
+	Column int    `json:"column,omitempty"`
+}
+
+// String returns "file:line:column", less the parts that are unknown.
+func (p Pos) String() string {
+	s := p.File
+	if p.Line > 0 {
+		s += ":" + strconv.Itoa(p.Line)
+		if p.Column > 0 {
+			s += ":" + strconv.Itoa(p.Column)
+		}
+	}
+	return s
+}
+
+// A Diagnostic is an error or a warning about a place in a policy.
+type Diagnostic struct {
+	Pos
+	Message string `json:"message"`
+	// SourceLine is the text of the line at Pos, if it is known.
+	SourceLine string `json:"source_line,omitempty"`
+}
+
+// Error returns the place and the message on one line that is safe to print.
+func (d Diagnostic) Error() string {
+	if d.Pos == (Pos{}) {
+		return plain.Line(d.Message)
+	}
+	return plain.Line(d.Pos.String() + ": " + d.Message)
+}
+
+// excerpt returns the source line with a caret below the column.
+func (d Diagnostic) excerpt() string {
+	const reach = 60 // characters on each side; JSON is often one long line
+	line := []rune(strings.ReplaceAll(d.SourceLine, "\t", " "))
+	at := min(max(d.Column-1, 0), len(line))
+	before, after := string(line[:at]), string(line[at:])
+	if at > reach {
+		before = "..." + string(line[at-reach:at])
+	}
+	if len(line)-at > reach {
+		after = string(line[at:at+reach]) + "..."
+	}
+	before = plain.Line(before)
+	return fmt.Sprintf("%5d | %s%s\n      | %s^",
+		d.Line, before, plain.Line(after), strings.Repeat(" ", plain.Width(before)))
+}
+
+// Diagnostics are all the errors of a policy.
+type Diagnostics []Diagnostic
+
+// Error returns each diagnostic, followed by its source line.
+func (ds Diagnostics) Error() string {
+	lines := make([]string, 0, 2*len(ds))
+	for _, d := range ds {
+		lines = append(lines, d.Error())
+		if d.SourceLine != "" {
+			lines = append(lines, d.excerpt())
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Err returns the diagnostics sorted by place and without repeats, or nil if
+// there are none.
+func (ds Diagnostics) Err() error {
+	if len(ds) == 0 {
+		return nil
+	}
+	ds = slices.Clone(ds)
+	slices.SortStableFunc(ds, func(a, b Diagnostic) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
+	})
+	return slices.Compact(ds)
+}
+
+// Diagnose returns a diagnostic for pos, with its line from p's sources.
+func (p *Policy) Diagnose(pos Pos, message string) Diagnostic {
+	d := Diagnostic{Pos: pos, Message: message}
+	i := slices.IndexFunc(p.Sources, func(s Source) bool { return s.Path == pos.File })
+	if i < 0 {
+		return d
+	}
+	n := 0
+	for line := range strings.SplitSeq(p.Sources[i].Text, "\n") {
+		if n++; n == pos.Line {
+			d.SourceLine = line
+			break
+		}
+	}
+	return d
+}
