@@ -1,0 +1,3 @@
+package hw
+
+func discover() (*Machine, error) { return DiscoverRoot("/") }

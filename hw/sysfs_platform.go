@@ -1,0 +1,107 @@
+package hw
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/internal/sysfs"
+)
+
+// platformGPUs returns the GPUs among the devices that are off the PCI bus.
+//
+// On most boards one device renders and another has the connectors, and Mesa
+// pairs the two. So the screens of a display controller count as the GPU's, and
+// the controller is listed only when there is no GPU to give them to.
+func platformGPUs(tree sysfs.Tree, devices []*sysfs.Device) []GPU {
+	var gpus, controllers []GPU
+	for _, d := range devices {
+		if d.Address != "" || isNoGPU(d) {
+			continue
+		}
+		g := GPU{ID: platformPrefix + d.Name, Kind: KindUnknown, External: No}
+		g.setDriverFacts(d)
+		vendor, family := platformDriver(d.Driver)
+		if vendor != "" {
+			g.Vendor, g.VendorID, g.Kind = vendor, PCIID(ident.VendorID(vendor)), KindIntegrated
+		}
+		if d.Driver == "virtio_gpu" {
+			g.Kind = KindVirtual
+		}
+		g.Name = cmp.Or(family, d.Compatible)
+
+		switch {
+		case d.Driver == "mali" && d.Render.Path == "":
+			g.Unusable = whyClosed(tree.Node("dev/mali0"))
+		case d.Render.Path == "" || vendor == "" && isDisplayController(d):
+			g.Unusable = displayOnly
+			controllers = append(controllers, g)
+			continue
+		default:
+			g.Unusable = whyClosed(d.Render)
+		}
+		gpus = append(gpus, g)
+	}
+
+	paired := slices.IndexFunc(gpus, func(g GPU) bool { return g.Kind == KindIntegrated })
+	if paired < 0 {
+		return append(gpus, controllers...)
+	}
+	for _, controller := range controllers {
+		gpus[paired].Outputs = append(gpus[paired].Outputs, controller.Outputs...)
+	}
+	slices.Sort(gpus[paired].Outputs)
+	return gpus
+}
+
+// platformDriver returns the maker and the family of the GPUs that a driver runs.
+func platformDriver(driver string) (vendor, family string) {
+	switch driver {
+	case "v3d", "vc4-drm", "vc4":
+		return "broadcom", "VideoCore"
+	case "panfrost", "panthor", "lima", "mali", "tyr":
+		return "arm", "Mali"
+	case "adreno", "msm", "msm_dpu", "msm_mdp", "mdp4":
+		return "qualcomm", "Adreno"
+	case "etnaviv", "galcore":
+		return "vivante", "Vivante GC"
+	case "powervr", "pvrsrvkm":
+		return "imagination", "PowerVR"
+	case "asahi":
+		return "apple", "Apple GPU"
+	case "nouveau", "nv_platform":
+		return "nvidia", "Tegra"
+	case "virtio_gpu":
+		return "redhat", "Virtio GPU"
+	}
+	return "", ""
+}
+
+// isNoGPU reports whether d only borrows the DRM interface: a buffer allocator,
+// the firmware's frame buffer, a virtual or USB screen, a neural accelerator.
+func isNoGPU(d *sysfs.Device) bool {
+	// Some have no driver bound, and only their name gives them away.
+	base, _, _ := strings.Cut(d.Name, ".")
+	for _, name := range []string{strings.ToLower(d.Driver), base} {
+		switch name {
+		case "vgem", "vkms", "evdi", "udl", "gud", "zocl-drm",
+			"simple-framebuffer", "simpledrm", "efi-framebuffer", "vesa-framebuffer", "of-display":
+			return true
+		}
+		if strings.HasSuffix(name, "npu") || strings.HasPrefix(name, "amdgpu_xcp") {
+			return true
+		}
+	}
+	return strings.HasSuffix(d.Name, ".npu")
+}
+
+// isDisplayController reports whether d is a display controller, although it
+// may have a render node for allocating buffers or for 2D work.
+func isDisplayController(d *sysfs.Device) bool {
+	switch d.Driver {
+	case "rockchip-drm", "exynos-drm", "omapdrm", "mediatek-drm", "imx-drm", "drm": // the last is Tegra's
+		return true
+	}
+	return strings.Contains(d.Name, "display")
+}
