@@ -1,0 +1,64 @@
+// Package trust refuses a file whose content any account could choose. A policy
+// names a library and sets variables, so whoever writes it runs code.
+package trust
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/gpuselect/gpuselect/config/internal/route"
+)
+
+// A role is what a step is to the file.
+type role int
+
+const (
+	// theFile holds the content.
+	theFile role = iota
+	// itsFolder is searched: a file that is added to it is read.
+	itsFolder
+	// onTheWay is another folder or link that leads to the file.
+	onTheWay
+)
+
+// Check returns an error, with its cure, if anyone may write the file at path,
+// or replace it or one of the folders and links that lead to it.
+func Check(path string) error {
+	steps, err := route.Follow(path)
+	if err != nil {
+		return err
+	}
+	folder := filepath.Dir(steps[len(steps)-1].Path)
+	for _, s := range steps {
+		if s.IsLink() { // the searched folder need not be the target's
+			if folder, err = realFolder(path); err != nil {
+				return err
+			}
+			break
+		}
+	}
+	for i := len(steps) - 1; i >= 0; i-- {
+		r := onTheWay
+		if i == len(steps)-1 {
+			r = theFile
+		} else if steps[i].Path == folder {
+			r = itsFolder
+		}
+		if err := checkStep(steps, i, r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func realFolder(path string) (string, error) {
+	steps, err := route.Follow(filepath.Dir(path))
+	if err != nil {
+		return "", err
+	}
+	return steps[len(steps)-1].Path, nil
+}
+
+func refusal(cause, cure string) error {
+	return fmt.Errorf("refused, since a policy can run code and %s (%s)", cause, cure)
+}

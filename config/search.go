@@ -1,0 +1,138 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/gpuselect/gpuselect/internal/document"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+const (
+	folderName = "gpuselect"
+	mainName   = "policy"
+	dropInName = "policy.d"
+)
+
+func (l Loader) systemDir() string {
+	return cmp.Or(l.SystemDir, standardSystemDir(runtime.GOOS, os.Getenv("ProgramData")))
+}
+
+func standardSystemDir(goos, programData string) string {
+	switch goos {
+	case "windows":
+		return cmp.Or(programData, `C:\ProgramData`) + `\` + folderName
+	case "darwin":
+		return "/Library/Application Support/" + folderName
+	}
+	return "/etc/" + folderName
+}
+
+// userDir returns "" for an account that has no folder of its own.
+func (l Loader) userDir() string {
+	dir := l.UserDir
+	if dir == "" {
+		base, err := os.UserConfigDir()
+		if err != nil || !filepath.IsAbs(base) {
+			return ""
+		}
+		dir = filepath.Join(base, folderName)
+	}
+	if filepath.Clean(dir) == filepath.Clean(l.systemDir()) {
+		return ""
+	}
+	return dir
+}
+
+// A found is a file that a search came across, or a folder that it could not
+// list.
+type found struct {
+	path    string
+	layer   policy.Layer
+	ignored string // why it is no policy file
+	err     error  // why it cannot be used
+}
+
+// search lists a layer's files, lowest first: the main file, then the drop-ins
+// in the order of their names.
+func search(dir string, layer policy.Layer) []found {
+	if dir == "" {
+		return nil
+	}
+	entries, err := list(dir)
+	if err != nil {
+		if _, statErr := os.Lstat(dir); layer == policy.LayerUser && statErr != nil {
+			return nil // a service that kept another account's HOME has no home
+		}
+		return []found{{path: dir, layer: layer, err: err}}
+	}
+	var files, dropIns []found
+	var first string
+	for _, e := range entries {
+		path := filepath.Join(dir, e.Name())
+		switch stem, _, _ := strings.Cut(e.Name(), "."); {
+		case strings.EqualFold(e.Name(), dropInName):
+			dropIns = append(dropIns, searchDropIns(path, layer)...)
+		case strings.EqualFold(stem, mainName):
+			f := found{path: path, layer: layer, ignored: passOver(e)}
+			switch {
+			case f.ignored != "":
+			case strings.Count(e.Name(), ".") > 1:
+				f.ignored = "only " + mainName + filepath.Ext(path) + " and the files in " + dropInName + " are read"
+			case first != "":
+				f.err = fmt.Errorf("a folder has one main file, and there is also %s (remove one, or move it into %s)", first, dropInName)
+			default:
+				first = path
+			}
+			files = append(files, f)
+		}
+	}
+	return append(files, dropIns...)
+}
+
+func searchDropIns(dir string, layer policy.Layer) []found {
+	entries, err := list(dir)
+	if err != nil {
+		return []found{{path: dir, layer: layer, err: err}}
+	}
+	var files []found
+	for _, e := range entries {
+		if !strings.HasPrefix(e.Name(), "..") { // how Kubernetes swaps a volume's content
+			files = append(files, found{path: filepath.Join(dir, e.Name()), layer: layer, ignored: passOver(e)})
+		}
+	}
+	return files
+}
+
+// list returns a folder's entries by name. A missing folder has none.
+func list(dir string) ([]fs.DirEntry, error) {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		if info, statErr := os.Stat(dir); statErr == nil && !info.IsDir() {
+			return nil, errors.New("is a file, but must be a folder")
+		}
+		return nil, nil
+	}
+	return entries, err
+}
+
+// passOver says why an entry is no policy file, or returns "".
+func passOver(e fs.DirEntry) string {
+	_, known := document.FormatByName(e.Name())
+	switch {
+	case e.IsDir() && !known:
+		return "folders are not searched"
+	case !known:
+		return "its name does not end in .yaml, .yml, .toml or .json"
+	case strings.HasPrefix(e.Name(), "."):
+		return "its name starts with a dot"
+	}
+	return ""
+}

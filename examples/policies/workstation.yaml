@@ -1,0 +1,30 @@
+# A workstation: CAD and 3D programs get the largest card, and the desktop
+# stays out of their way. The same file serves Linux and Windows.
+version: 1
+
+defaults:
+  power: auto
+  fallback: software
+
+deny:
+  - name: old-nvidia-vulkan
+    gpu: {vendor: nvidia, driver_version: "< 535"}
+    backend: vulkan
+    reason: hangs on resume
+
+rules:
+  - name: cad
+    when: {app: [cad, freecad, "blender*"]}
+    gpu: {kind: discrete, min_vram: 4GiB}
+    prefer: gpu.vram
+    backend: [d3d11, vulkan]
+    fallback: hardware # fail rather than crawl on the software renderer
+
+  - name: old-viewer
+    when: {app: viewer, os: windows}
+    backend: d3d11
+    display: {max_version: "10.1", automatic_trim: true}
+
+  - name: desktop
+    when: {app: [firefox, "chromium*", code]}
+    power: low
