@@ -1,5 +1,10 @@
 package policy
 
+import (
+	"strconv"
+	"strings"
+)
+
 // A Request is what an app says about itself and its wishes. Every field is
 // optional.
 type Request struct {
@@ -16,4 +21,30 @@ type Request struct {
 	// GPU names a GPU to put first: an id, a PCI address, "vendor:device" or
 	// a LUID.
 	GPU string
+}
+
+// String describes the request for people, as in `app "cad", power high`.
+func (r Request) String() string {
+	var parts []string
+	add := func(name, value string, quote bool) {
+		if value == "" {
+			return
+		}
+		if quote {
+			value = strconv.Quote(value)
+		}
+		parts = append(parts, name+" "+value)
+	}
+	add("app", r.App, true)
+	for _, tag := range r.Tags {
+		add("tag", tag, true)
+	}
+	add("user", r.User, true)
+	add("power", string(r.Power), false)
+	add("backend", string(r.Backend), false)
+	add("gpu", r.GPU, true)
+	if len(parts) == 0 {
+		return "any app"
+	}
+	return strings.Join(parts, ", ")
 }

@@ -1,0 +1,80 @@
+package condition
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/expr-lang/expr/vm"
+)
+
+// A Program is a compiled condition or score. The nil Program always holds.
+type Program struct {
+	Code   *vm.Program
+	source *source
+}
+
+// A Runner runs programs against its Env, one at a time.
+type Runner struct {
+	Env Env
+	vm  vm.VM
+}
+
+// Holds evaluates a condition.
+func (r *Runner) Holds(p *Program) (bool, *Problem) {
+	if p == nil {
+		return true, nil
+	}
+	result, err := r.vm.Run(p.Code, &r.Env)
+	if holds, ok := result.(bool); ok && err == nil {
+		return holds, nil
+	}
+	return false, p.failure(result, err, "true or false")
+}
+
+// Score evaluates a score. True counts as 1.
+func (r *Runner) Score(p *Program) (float64, *Problem) {
+	result, err := r.vm.Run(p.Code, &r.Env)
+	switch score := result.(type) {
+	case int:
+		return float64(score), nil
+	case float64:
+		if !math.IsNaN(score) {
+			return score, nil
+		}
+	case bool:
+		if score {
+			return 1, nil
+		}
+		return 0, nil
+	}
+	return 0, p.failure(result, err, "a number")
+}
+
+func (p *Program) failure(result any, err error, want string) *Problem {
+	if err == nil {
+		err = fmt.Errorf("the result is %.80s, not %s", fmt.Sprint(result), want)
+	}
+	problem := p.source.problem(err)
+	return &problem
+}
+
+// Reads reports whether the program reads any of the facts, such as "gpu.luid".
+func (p *Program) Reads(facts ...string) bool {
+	return p != nil && slices.ContainsFunc(p.source.mentions, func(m mention) bool { return slices.Contains(facts, m.fact) })
+}
+
+// Values returns the literals that the program compares a fact with, each in
+// its canonical form.
+func (p *Program) Values(fact string) []string {
+	if p == nil {
+		return nil
+	}
+	var values []string
+	for _, m := range p.source.mentions {
+		if m.fact == fact && m.value != "" && !slices.Contains(values, m.value) {
+			values = append(values, m.value)
+		}
+	}
+	return values
+}

@@ -1,0 +1,88 @@
+package condition
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/file"
+
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// A Problem is an error at a place in a policy file.
+type Problem struct {
+	Pos     policy.Pos
+	Message string
+}
+
+// source is one condition under compilation, with what was found in it.
+type source struct {
+	policy *policy.Policy
+	// text and pos are those of a handwritten expression.
+	text     string
+	pos      policy.Pos
+	problems []Problem
+	mentions []mention
+}
+
+// A mention records that a condition reads a fact, and the value that it
+// compares the fact with, if that is a literal.
+type mention struct{ fact, value string }
+
+func (s *source) mention(fact, value string) {
+	s.mentions = append(s.mentions, mention{fact, value})
+}
+
+// fail records err, unless it is nil, at the place of node.
+func (s *source) fail(node ast.Node, err error) {
+	if err != nil {
+		s.problems = append(s.problems, Problem{s.locate(node.Location().From), err.Error()})
+	}
+}
+
+// problem places an error of expr's.
+func (s *source) problem(err error) Problem {
+	if located, ok := errors.AsType[*file.Error](err); ok {
+		return Problem{s.locate(located.From), located.Message}
+	}
+	message, _, _ := strings.Cut(err.Error(), "\n")
+	return Problem{s.pos, message}
+}
+
+// locate returns the place in the file of a character of the expression.
+// Quotes, escapes and folded lines lie between the two, so it reads the file
+// and the expression side by side and passes over what only the file has.
+func (s *source) locate(offset int) policy.Pos {
+	i := slices.IndexFunc(s.policy.Sources, func(f policy.Source) bool { return f.Path == s.pos.File })
+	if i < 0 || s.pos.Line == 0 {
+		return s.pos
+	}
+	var want []rune
+	for n, r := range []rune(s.text) {
+		if !unicode.IsSpace(r) {
+			if want = append(want, r); n >= offset {
+				break
+			}
+		}
+	}
+	at := policy.Pos{File: s.pos.File, Line: 1}
+	for _, r := range s.policy.Sources[i].Text {
+		at.Column++
+		started := at.Line > s.pos.Line || at.Line == s.pos.Line && at.Column >= s.pos.Column
+		if started && len(want) > 0 && r == want[0] {
+			if want = want[1:]; len(want) == 0 {
+				return at
+			}
+		}
+		if r == '\n' {
+			at.Line, at.Column = at.Line+1, 0
+		}
+		if at.Line > s.pos.Line+len(s.text) {
+			break
+		}
+	}
+	return s.pos
+}

@@ -1,0 +1,341 @@
+package rules
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/gpuselect/gpuselect/internal/condition"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// Decide ranks the GPUs of a machine for a request. The only error is a request
+// that cannot be read; an expression that fails becomes a warning.
+func (p *Program) Decide(f *Facts, req policy.Request) (*Decision, error) {
+	if err := normalize(&req); err != nil {
+		return nil, err
+	}
+	d := &Decision{
+		Fallback: policy.FallbackSoftware,
+		program:  p,
+		facts:    f,
+		request:  req,
+		marks:    make([]mark, (len(p.denials)+len(p.rules)+1)*(len(f.gpus)+1)),
+	}
+	if req.GPU != "" {
+		if err := f.markNamed(req.GPU, d.requestRow().gpus()); err != nil {
+			return nil, err
+		}
+	}
+
+	s := deciders.Get().(*decider)
+	defer deciders.Put(s)
+	s.reset(d)
+	s.applyDenials()
+	s.findRules()
+	for i := range p.rules {
+		if d.ruleRow(i)[0] == applies {
+			s.applyRule(i)
+		}
+	}
+	s.applyDefaults()
+	if req.GPU != "" {
+		s.applyRequest()
+	}
+	d.Candidates = slices.Clone(s.candidates)
+	return d, nil
+}
+
+func normalize(req *policy.Request) error {
+	if req.Power != "" {
+		if err := req.Power.UnmarshalText([]byte(req.Power)); err != nil {
+			return err
+		}
+	}
+	if req.Backend != "" {
+		return req.Backend.UnmarshalText([]byte(req.Backend))
+	}
+	return nil
+}
+
+// A decider is the working memory of one call to Decide.
+type decider struct {
+	*Decision
+	runner     condition.Runner
+	candidates []Candidate
+	gpus       []gpuState
+	order      []int
+	// The backends of whatever has none of its own.
+	hardwareBackends, softwareBackends []policy.Backend
+}
+
+type gpuState struct {
+	denied backendSet
+	// taken holds the backends that are candidates already, by device type.
+	taken [len(deviceTypes)]backendSet
+	score float64
+}
+
+var deciders = sync.Pool{New: func() any { return new(decider) }}
+
+func (s *decider) reset(d *Decision) {
+	f := d.facts
+	s.Decision = d
+	s.runner.Env = f.env(d.request)
+	s.candidates = s.candidates[:0]
+	s.gpus = append(s.gpus[:0], make([]gpuState, len(f.gpus))...)
+	for g := range f.gpus {
+		if f.gpus[g].Unusable != "" {
+			s.gpus[g].denied = allBackends
+		}
+	}
+
+	// Defaults that name only another system's backends say nothing about this one.
+	defaults := d.program.policy.Defaults.Backends.Value
+	if setOf(defaults)&f.system.hardware == 0 {
+		defaults = f.system.standard
+	}
+	s.hardwareBackends = append(append(s.hardwareBackends[:0], d.request.Backend), defaults...)
+	s.softwareBackends = s.softwareBackends[:0]
+	for _, b := range s.hardwareBackends {
+		if slices.Contains(f.system.software, b) {
+			s.softwareBackends = append(s.softwareBackends, b)
+		}
+	}
+	s.softwareBackends = append(s.softwareBackends, f.system.software...)
+}
+
+// holds evaluates a condition of e, and records a failure.
+func (s *decider) holds(e *entry, p *condition.Program, denial bool) (holds, ok bool) {
+	holds, problem := s.runner.Holds(p)
+	if problem != nil {
+		s.failures = append(s.failures, failure{e, problem, denial})
+	}
+	return holds, problem == nil
+}
+
+// applyDenials is step 1 of the precedence. A denial that fails denies.
+func (s *decider) applyDenials() {
+	for i := range s.program.denials {
+		d, row := &s.program.denials[i], s.denialRow(i)
+		if holds, ok := s.holds(&d.entry, d.when, true); ok && !holds {
+			row[0] = skipped
+			continue
+		}
+		row[0] = applies
+		backends := d.backends
+		if backends&s.facts.system.hardware != 0 {
+			backends |= bit(policy.BackendDefault) // which may turn out to be a denied one
+		}
+		for g := range s.facts.gpus {
+			if g == s.facts.software() && !d.software {
+				break
+			}
+			s.runner.Env.GPU = s.facts.facts[g]
+			row.gpus()[g] = unmatched
+			if holds, ok := s.holds(&d.entry, d.gpu, true); holds || !ok {
+				row.gpus()[g] = matched
+				s.gpus[g].denied |= backends
+			}
+		}
+	}
+}
+
+// findRules marks the rules that apply, up to the one that ends the list, and
+// takes from them the settings that hold for the whole decision.
+func (s *decider) findRules() {
+	var power policy.Power
+	var probe policy.Setting[bool]
+	for i := range s.program.rules {
+		r, row := &s.program.rules[i], s.ruleRow(i)
+		holds, ok := s.holds(&r.entry, r.when, false)
+		if !holds {
+			if row[0] = skipped; !ok {
+				row[0] = failed
+			}
+			continue
+		}
+		row[0] = applies
+		power = cmp.Or(power, r.Power.Or(""))
+		s.Family = cmp.Or(s.Family, r.Family.Or(""))
+		if !probe.IsSet {
+			probe = r.Probe
+		}
+		if r.Fallback.Or("") == policy.FallbackNone {
+			break
+		}
+	}
+	defaults := &s.program.policy.Defaults
+	s.power = cmp.Or(power, s.request.Power, defaults.Power.Or(policy.PowerAuto))
+	s.Probe = probe.Or(defaults.Probe.Or(false))
+}
+
+// applyRule is step 3 of the precedence.
+func (s *decider) applyRule(i int) {
+	r, marks := &s.program.rules[i], s.ruleRow(i).gpus()
+	if s.match(r, marks) {
+		for _, g := range s.order {
+			marks[g] = s.add(g, i)
+		}
+	}
+	s.Fallback = narrower(s.Fallback, r.Fallback.Or(policy.FallbackSoftware))
+}
+
+// match leaves the GPUs that a rule matches in s.order, best first. It reports
+// false if an expression failed.
+func (s *decider) match(r *rule, marks []mark) bool {
+	s.order = s.order[:0]
+	software := s.facts.software()
+	if isSoftware(r.Display.DeviceType.Or("")) {
+		s.order = append(s.order, software)
+		return true
+	}
+	for _, g := range s.facts.byPower(r.Power.Or(s.power)) {
+		if !s.try(r, g, marks) {
+			return false
+		}
+	}
+	if r.prefer != nil {
+		slices.SortStableFunc(s.order, func(a, b int) int { return cmp.Compare(s.gpus[b].score, s.gpus[a].score) })
+	}
+	return !r.software || s.try(r, software, marks)
+}
+
+// try adds a GPU to s.order if the rule matches it.
+func (s *decider) try(r *rule, g int, marks []mark) bool {
+	s.runner.Env.GPU = s.facts.facts[g]
+	holds, problem := s.runner.Holds(r.gpu)
+	if holds && r.prefer != nil && g != s.facts.software() {
+		s.gpus[g].score, problem = s.runner.Score(r.prefer)
+	}
+	// A GPU that can never be chosen must not spoil the rule for the others.
+	if problem != nil && s.gpus[g].denied != allBackends {
+		s.failures = append(s.failures, failure{&r.entry, problem, false})
+		marks[g] = failed
+		return false
+	}
+	if marks[g] = unmatched; holds {
+		marks[g] = matched
+		s.order = append(s.order, g)
+	}
+	return true
+}
+
+// applyDefaults is step 4 of the precedence.
+func (s *decider) applyDefaults() {
+	s.Fallback = narrower(s.Fallback, s.program.policy.Defaults.Fallback.Or(policy.FallbackSoftware))
+	if s.Fallback == policy.FallbackNone {
+		return
+	}
+	for _, g := range s.facts.byPower(s.power) {
+		if !s.isCandidate(g) {
+			s.add(g, noRule)
+		}
+	}
+	s.add(s.facts.software(), noRule)
+}
+
+// applyRequest is step 2 of the precedence. It runs last, so that a named GPU
+// which a rule yields keeps that rule's backends and options.
+func (s *decider) applyRequest() {
+	marks := s.requestRow().gpus()
+	for _, g := range append(slices.Clone(s.facts.byPower(s.power)), s.facts.software()) {
+		if marks[g] != matched {
+			continue
+		}
+		if r := s.overrules(g); r != nil {
+			s.overruled = r
+			continue
+		}
+		if marks[g] = added; !s.isCandidate(g) {
+			marks[g] = s.addBackends(g, noRule)
+		}
+	}
+	for i := range s.candidates {
+		s.candidates[i].named = marks[s.candidates[i].gpu] == added
+	}
+	slices.SortStableFunc(s.candidates, func(a, b Candidate) int {
+		switch {
+		case a.named == b.named:
+			return 0
+		case a.named:
+			return -1
+		}
+		return 1
+	})
+}
+
+// overrules returns the rule with `fallback: none` that does not yield g, or nil.
+func (s *decider) overrules(g int) *rule {
+	for i := range s.program.rules {
+		r, row := &s.program.rules[i], s.ruleRow(i)
+		if m := row.gpus()[g]; row[0] == applies && r.Fallback.Or("") == policy.FallbackNone && m != added && m != repeated {
+			return r
+		}
+	}
+	return nil
+}
+
+func (s *decider) isCandidate(g int) bool {
+	return s.gpus[g].taken != [len(deviceTypes)]backendSet{}
+}
+
+// add makes candidates of a GPU, unless a fallback bars it.
+func (s *decider) add(g, ruleIndex int) mark {
+	if g == s.facts.software() && s.Fallback != policy.FallbackSoftware {
+		return barred
+	}
+	return s.addBackends(g, ruleIndex)
+}
+
+// addBackends makes a candidate of each backend of a rule that the GPU can have.
+func (s *decider) addBackends(g, ruleIndex int) mark {
+	c := Candidate{GPU: &s.facts.gpus[g], decision: s.Decision, gpu: int32(g), rule: int32(ruleIndex)}
+	software := g == s.facts.software()
+	backends := s.hardwareBackends
+	if software {
+		backends = s.softwareBackends
+	}
+	var want policy.DeviceType
+	if ruleIndex != noRule {
+		c.Rule = s.program.rules[ruleIndex].Rule
+		want = c.Rule.Display.DeviceType.Or("")
+		if own := backendsFor(want); want == policy.DeviceSwiftShader || setOf(own)&s.facts.system.hardware != 0 {
+			backends = own
+		}
+		backends = c.Rule.Backends.Or(backends)
+	}
+
+	state, result := &s.gpus[g], noBackend
+	for _, b := range backends {
+		available := s.facts.system.hardware.has(b)
+		if software {
+			var deviceType policy.DeviceType
+			deviceType, available = s.facts.system.softwareType(b, want)
+			c.deviceType = uint8(slices.Index(deviceTypes[:], deviceType))
+		}
+		switch {
+		case !available:
+		case state.denied.has(b):
+			if result == noBackend {
+				result = excluded
+			}
+		case state.taken[c.deviceType].has(b):
+			if result != added {
+				result = repeated
+			}
+		default:
+			state.taken[c.deviceType] |= bit(b)
+			c.Backend, result = b, added
+			s.candidates = append(s.candidates, c)
+		}
+	}
+	return result
+}
+
+func narrower(a, b policy.Fallback) policy.Fallback {
+	if a == policy.FallbackNone || b == policy.FallbackSoftware {
+		return a
+	}
+	return b
+}

@@ -1,0 +1,224 @@
+package rules
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// Reason says in a sentence why the candidate is one, with the file and line
+// of its rule.
+func (c Candidate) Reason() string {
+	d := c.decision
+	switch {
+	case c.named:
+		return "the request names it"
+	case c.Rule == nil && c.GPU.Kind == hw.KindSoftware:
+		return "the last resort, after all hardware"
+	case c.Rule == nil:
+		return fmt.Sprintf("no rule chose it, so the defaults do, by power %s", d.power)
+	}
+	r := &d.program.rules[c.rule]
+	reason := r.cite() + " matches it"
+	switch {
+	case c.GPU.Kind == hw.KindSoftware:
+		return r.cite() + " asks for software"
+	case count(d.ruleRow(int(c.rule)).gpus(), added) < 2:
+		return reason
+	case r.prefer != nil:
+		return reason + ", ranked by " + oneLine(r.Prefer.Value)
+	}
+	return reason + ", ranked by power " + string(r.Power.Or(d.power))
+}
+
+// cite names the entry with its file and line.
+func (e *entry) cite() string {
+	if e.pos.Line == 0 {
+		return e.title
+	}
+	place := e.pos.File + ":" + strconv.Itoa(e.pos.Line)
+	if kind, _, unnamed := strings.Cut(e.title, " at "); unnamed && strings.HasPrefix(kind, "the ") {
+		return kind + " at " + place
+	}
+	return e.title + " (" + place + ")"
+}
+
+// Warnings say where the decision is not what the policy or the request wanted
+// most, and why.
+func (d *Decision) Warnings() []string {
+	warnings := []string{}
+	for _, f := range d.failures {
+		effect := "adds nothing"
+		if f.denial {
+			effect = "denies"
+		}
+		w := policy.Diagnostic{Pos: f.problem.Pos, Message: fmt.Sprintf("%s failed, so it %s: %s", f.entry.title, effect, f.problem.Message)}
+		if !slices.Contains(warnings, w.Error()) {
+			warnings = append(warnings, w.Error())
+		}
+	}
+	if w := d.requestWarning(); w != "" {
+		warnings = append(warnings, w)
+	}
+	warnings = append(warnings, d.ruleWarnings()...)
+	if len(d.Candidates) == 0 {
+		return append(warnings, d.hardwareWarnings()...)
+	}
+	if first := d.Candidates[0]; first.GPU.Kind == hw.KindSoftware && first.Rule == nil && !first.named {
+		warnings = append(warnings, d.hardwareWarnings()...)
+		warnings = append(warnings, "falling back to the software renderer, which is slow")
+	}
+	return warnings
+}
+
+func (d *Decision) requestWarning() string {
+	row := d.requestRow()
+	if d.request.GPU == "" || row.has(added) {
+		return ""
+	}
+	wanted := fmt.Sprintf("the requested GPU %.80q", d.request.GPU)
+	for g, m := range row.gpus() {
+		switch why := d.exclusion(g); {
+		case m == unvisited:
+		case why != "":
+			return wanted + " is " + why
+		case d.overruled != nil:
+			return fmt.Sprintf("%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.cite())
+		}
+	}
+	return wanted + " is not in this machine"
+}
+
+// ruleWarnings covers the rules that apply, come before the choice and add
+// nothing. One that merely matches no GPU is ordinary in a policy for mixed
+// machines if a later rule serves, unless it names one device.
+func (d *Decision) ruleWarnings() []string {
+	end, served := len(d.program.rules), false
+	if len(d.Candidates) > 0 {
+		first := d.Candidates[0]
+		if first.named {
+			return nil
+		}
+		if served = first.Rule != nil; served {
+			end = int(first.rule)
+		}
+	}
+	var warnings []string
+	for i := range end {
+		r, row := &d.program.rules[i], d.ruleRow(i)
+		switch {
+		case row[0] != applies || row.has(failed):
+		case row.has(excluded):
+			for g, m := range row.gpus() {
+				if m == excluded {
+					warnings = append(warnings, fmt.Sprintf("%s matches %s, but it is %s", r.cite(), d.facts.gpus[g].ID, d.exclusion(g)))
+				}
+			}
+		case row.has(barred):
+			warnings = append(warnings, r.cite()+" asks for software, but an earlier fallback: hardware bars it")
+		case row.has(noBackend):
+			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.cite(), d.lacks(r.Backends.Value)))
+		case r.gpu != nil && (!served || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs")):
+			w := fmt.Sprintf("%s matches no GPU here: it asks for %s", r.cite(), describe(r.GPU))
+			if r.gpu.Reads("gpu.luid") {
+				w += " (a LUID changes at every reboot)"
+			}
+			warnings = append(warnings, w)
+		}
+	}
+	return warnings
+}
+
+// hardwareWarnings say why no hardware is a candidate.
+func (d *Decision) hardwareWarnings() []string {
+	if d.facts.software() == 0 {
+		return []string{"this machine has no GPU"}
+	}
+	var warnings []string
+	for g := range d.facts.software() {
+		warnings = append(warnings, d.facts.gpus[g].ID+" is "+d.rejection(g))
+	}
+	return warnings
+}
+
+// exclusion says that a GPU is unusable or denied, or returns "".
+func (d *Decision) exclusion(g int) string {
+	if why := d.facts.gpus[g].Unusable; why != "" {
+		return "unusable: " + why
+	}
+	var all []string
+	for i := range d.program.denials {
+		denial := &d.program.denials[i]
+		if d.denialRow(i).gpus()[g] != matched {
+			continue
+		}
+		why := "denied"
+		if denial.Backends.IsSet {
+			why += " on " + strings.Join(names(denial.Backends.Value), ", ")
+		}
+		if why += " by " + denial.cite(); denial.Reason != "" {
+			why += ": " + denial.Reason
+		}
+		all = append(all, why)
+	}
+	return strings.Join(all, "; ")
+}
+
+// rejection says why a GPU is no candidate.
+func (d *Decision) rejection(g int) string {
+	if why := d.exclusion(g); why != "" {
+		return why
+	}
+	r := d.ender()
+	if g == d.facts.software() {
+		r = cmp.Or(d.limiter(policy.FallbackHardware), r)
+	}
+	if r != nil {
+		return fmt.Sprintf("left out: %s has fallback: %s", r.cite(), r.Fallback.Value)
+	}
+	fallback := d.program.policy.Defaults.Fallback
+	return fmt.Sprintf("left out: no rule adds it, and the defaults (%s) have fallback: %s",
+		cmp.Or(policy.Pos{File: fallback.Pos.File, Line: fallback.Pos.Line}.String(), "built in"), fallback.Value)
+}
+
+// lacks names the backends that the system does not have, or returns "".
+func (d *Decision) lacks(backends []policy.Backend) string {
+	missing := slices.DeleteFunc(slices.Clone(backends), d.facts.system.hardware.has)
+	if len(missing) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s has no %s", d.facts.os, either(missing))
+}
+
+// describe returns a condition much as it was written.
+func describe(c policy.Condition) string {
+	var parts []string
+	if c.Expr.Value != "" {
+		parts = append(parts, oneLine(c.Expr.Value))
+	}
+	for _, term := range c.Terms {
+		values := make([]string, len(term.Values))
+		for i, v := range term.Values {
+			values[i] = v.Value
+		}
+		parts = append(parts, term.Key+": "+strings.Join(values, " or "))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func oneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
+
+func count(marks []mark, m mark) int {
+	n := 0
+	for _, have := range marks {
+		if have == m {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,169 @@
+// Package rules compiles a policy to expr programs, and turns a machine and a
+// request into ranked candidates with their reasons.
+//
+// It is pure: the same policy, machine and request give the same [Decision], in
+// whatever order the machine lists its GPUs.
+package rules
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/gpuselect/gpuselect/internal/condition"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// A Program is a compiled policy. It is safe for concurrent use.
+type Program struct {
+	policy  *policy.Policy
+	denials []denial
+	rules   []rule
+}
+
+// An entry is what rules and denials have in common.
+type entry struct {
+	// title names the entry in messages: `rule "cad"`.
+	title     string
+	pos       policy.Pos
+	when, gpu *condition.Program
+	// software says whether the entry is also tried on the software renderer.
+	software bool
+}
+
+type denial struct {
+	entry
+	*policy.Denial
+	backends backendSet
+}
+
+type rule struct {
+	entry
+	*policy.Rule
+	prefer *condition.Program
+}
+
+// Compile checks the values and expressions of p, which must not change
+// afterwards. The error is a [policy.Diagnostics] with every fault.
+func Compile(p *policy.Policy) (*Program, error) {
+	c := compiler{Compiler: condition.NewCompiler(p), policy: p}
+	program := &Program{policy: p, denials: make([]denial, len(p.Deny)), rules: make([]rule, len(p.Rules))}
+
+	c.title = "defaults"
+	checkKeyword(&c, p.Defaults.Power)
+	checkKeyword(&c, p.Defaults.Fallback)
+	c.checkBackends(p.Defaults.Backends)
+	for i := range p.Deny {
+		d := &p.Deny[i]
+		c.title = title("deny entry", d.Name, d.Pos, i)
+		c.checkBackends(d.Backends)
+		program.denials[i] = denial{c.entry(d.Pos, d.When, d.GPU), d, allBackends}
+		if d.Backends.IsSet {
+			program.denials[i].backends = setOf(d.Backends.Value)
+		}
+	}
+	for i := range p.Rules {
+		c.title = title("rule", p.Rules[i].Name, p.Rules[i].Pos, i)
+		program.rules[i] = c.rule(&p.Rules[i])
+	}
+	if err := c.diagnostics.Err(); err != nil {
+		return nil, err
+	}
+	return program, nil
+}
+
+// title names an entry by its name, else by its line, else by its number.
+func title(kind, name string, pos policy.Pos, index int) string {
+	switch {
+	case name != "":
+		return kind + " " + strconv.Quote(name)
+	case pos.Line > 0:
+		return "the " + kind + " at " + filepath.Base(pos.File) + ":" + strconv.Itoa(pos.Line)
+	}
+	return kind + " " + strconv.Itoa(index+1)
+}
+
+type compiler struct {
+	*condition.Compiler
+	policy      *policy.Policy
+	title       string
+	diagnostics policy.Diagnostics
+}
+
+func (c *compiler) failf(pos policy.Pos, format string, args ...any) {
+	// Beyond this nobody reads on, and each diagnostic costs a pass over the file.
+	const maxDiagnostics = 100
+	if len(c.diagnostics) < maxDiagnostics {
+		c.diagnostics = append(c.diagnostics, c.policy.Diagnose(pos, c.title+": "+fmt.Sprintf(format, args...)))
+	}
+}
+
+func (c *compiler) keep(p *condition.Program, problems []condition.Problem) *condition.Program {
+	for _, problem := range problems {
+		c.failf(problem.Pos, "%s", problem.Message)
+	}
+	return p
+}
+
+func (c *compiler) entry(pos policy.Pos, when, gpu policy.Condition) entry {
+	e := entry{title: c.title, pos: pos, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
+	e.software = slices.Contains(e.gpu.Values("gpu.kind"), "software") || slices.Contains(e.gpu.Values("gpu.id"), "software")
+	return e
+}
+
+func (c *compiler) rule(r *policy.Rule) rule {
+	checkKeyword(c, r.Power)
+	checkKeyword(c, r.Fallback)
+	checkKeyword(c, r.Family)
+	checkKeyword(c, r.Display.DeviceType)
+	c.checkBackends(r.Backends)
+	c.checkDisplay(r)
+	for _, v := range r.Env {
+		c.checkTemplate(v.Value)
+	}
+	for _, arg := range r.Args {
+		c.checkTemplate(arg)
+	}
+	return rule{c.entry(r.Pos, r.When, r.GPU), r, c.keep(c.Prefer(r.Prefer))}
+}
+
+// checkDisplay refuses the combinations that EGL_ANGLE_platform_angle_d3d
+// forbids. An option is fine as long as one of the rule's backends takes it.
+func (c *compiler) checkDisplay(r *policy.Rule) {
+	if !r.Backends.IsSet {
+		return
+	}
+	backends := setOf(r.Backends.Value)
+	deviceType := r.Display.DeviceType
+	if need := backendsFor(deviceType.Value); isSoftware(deviceType.Value) && backends&setOf(need) == 0 {
+		c.failf(deviceType.Pos, "device_type %s needs the backend %s (add it to the rule's backends, or remove them)", deviceType.Value, either(need))
+	}
+	if trim := r.Display.AutomaticTrim; trim.IsSet && !backends.has(policy.BackendD3D11) {
+		c.failf(trim.Pos, "automatic_trim needs the backend d3d11 (add it to the rule's backends, or remove automatic_trim)")
+	}
+}
+
+// checkKeyword guards against policies that are built in code.
+func checkKeyword[T ~string, P keywordPointer[T]](c *compiler, s policy.Setting[T]) {
+	if !s.IsSet {
+		return
+	}
+	canonical := s.Value
+	if err := P(&canonical).UnmarshalText([]byte(s.Value)); err != nil {
+		c.failf(s.Pos, "%v", err)
+	} else if canonical != s.Value {
+		c.failf(s.Pos, "%q must be written %q", s.Value, canonical)
+	}
+}
+
+type keywordPointer[T any] interface {
+	*T
+	UnmarshalText([]byte) error
+}
+
+func (c *compiler) checkBackends(s policy.Setting[[]policy.Backend]) {
+	for _, b := range s.Value {
+		checkKeyword(c, policy.Setting[policy.Backend]{Value: b, IsSet: true, Pos: s.Pos})
+	}
+}
