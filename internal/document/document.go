@@ -57,8 +57,8 @@ type Document struct {
 	Text string
 	// Root is the top value. Its key is empty.
 	Root Field
-	// Context, such as `rule "cad"`, starts each message while it is set.
-	Context string
+	// Within starts each message while it is set.
+	Within Subject
 	// Misplaced, if set, is asked about each unknown key, in its normal
 	// spelling. It returns where that key belongs, or "".
 	Misplaced func(key string) string

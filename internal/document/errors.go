@@ -7,14 +7,17 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
+// A Subject is a named part of a file, such as the rule "cad".
+type Subject struct{ What, Name string }
+
 // Errorf records an error at pos.
 func (d *Document) Errorf(pos policy.Pos, format string, args ...any) {
 	if d.full() {
 		return
 	}
 	message := fmt.Sprintf(format, args...)
-	if d.Context != "" {
-		message = d.Context + ": " + message
+	if d.Within != (Subject{}) {
+		message = fmt.Sprintf("%s %.80q: %s", d.Within.What, d.Within.Name, message)
 	}
 	if len(d.errors) == MaxErrors {
 		message = fmt.Sprintf("stopped after %d errors", MaxErrors)

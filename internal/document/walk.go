@@ -15,10 +15,14 @@ func NormalKey(key string) string { return strings.ReplaceAll(strings.ToLower(ke
 
 // Fields returns the entries of a mapping under their normal keys. It reports
 // and leaves out keys that are repeated or not known. Null has no entries.
+// The caller must not change the result.
 //
 // At the top of the file it passes over "$schema", and over keys that start
 // with "x-" or ".", which are there to hold anchors.
 func (d *Document) Fields(f Field, known ...string) []Field {
+	if f.Value.isRegular(known) {
+		return f.Value.Fields
+	}
 	fields := d.entries(f, NormalKey)
 	kept := fields[:0]
 	for _, field := range fields {
@@ -34,6 +38,19 @@ func (d *Document) Fields(f Field, known ...string) []Field {
 		}
 	}
 	return kept
+}
+
+// isRegular reports whether n is a mapping whose fields need no sorting out.
+func (n *Node) isRegular(known []string) bool {
+	var seen uint64
+	for _, f := range n.Fields {
+		i := slices.Index(known, f.Key)
+		if i < 0 || i >= 64 || seen&(1<<i) != 0 {
+			return false
+		}
+		seen |= 1 << i
+	}
+	return n.Kind == Mapping && len(n.merged) == 0
 }
 
 func isExtension(key string) bool {
@@ -146,11 +163,15 @@ func (d *Document) Scalars(f Field) []policy.Text {
 		d.Scalar(f)
 		return nil
 	}
-	var texts []policy.Text
-	for _, item := range d.Items(f) {
-		if item.Value.IsEmpty() {
+	items := f.Value.Items
+	if f.Value.Kind != List {
+		items = []*Node{f.Value}
+	}
+	texts := make([]policy.Text, 0, len(items))
+	for _, item := range items {
+		if item.IsEmpty() {
 			d.Errorf(item.Pos, "%s has an empty item (give it a value, or remove it)", f.what())
-		} else if text, ok := d.Scalar(item); ok {
+		} else if text, ok := d.Scalar(Field{Key: f.Key, Pos: item.Pos, Value: item}); ok {
 			texts = append(texts, text)
 		}
 	}
@@ -201,7 +222,9 @@ func (f Field) what() string {
 
 // isWord reports whether s could be a key.
 func isWord(s string) bool {
-	return s != "" && !strings.ContainsFunc(s, func(r rune) bool {
-		return r != '_' && r != '-' && (r|0x20 < 'a' || r|0x20 > 'z') && (r < '0' || r > '9')
-	})
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r > 'z' || !isWordByte(byte(r)) })
+}
+
+func isWordByte(c byte) bool {
+	return c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' || c >= '0' && c <= '9' || c == '_' || c == '-'
 }

@@ -14,6 +14,15 @@ func (d *Document) decodeYAML(text string, mended map[policy.Pos]bool) (*Node, *
 	if f := oddCharacter(text); f != nil {
 		return nil, f
 	}
+	if mended == nil {
+		if root := d.decodeSimpleYAML(); root != nil {
+			return root, nil
+		}
+	}
+	return d.decodeAnyYAML(text, mended)
+}
+
+func (d *Document) decodeAnyYAML(text string, mended map[policy.Pos]bool) (*Node, *fault) {
 	loader, err := yaml.NewLoader(strings.NewReader(text), yaml.WithPlugin(depthLimit{}))
 	if err != nil {
 		return nil, &fault{message: err.Error()}
@@ -41,7 +50,7 @@ func (d *Document) decodeYAML(text string, mended map[policy.Pos]bool) (*Node, *
 	if top == nil {
 		return d.node(Null, "", policy.Pos{File: d.name}), nil
 	}
-	t := yamlTree{Document: d, cursor: newCursor(d.name, text), mended: mended}
+	t := yamlTree{Document: d, cursor: newCursor(d.name, text), mended: mended, anchors: map[*yaml.Node]anchored{}}
 	root := t.convert(top, 0)
 	if t.stopped {
 		return nil, nil
@@ -105,8 +114,10 @@ func (t *yamlTree) grow(y *yaml.Node, by extent, depth int) {
 func (t *yamlTree) convert(y *yaml.Node, depth int) *Node {
 	if y.Kind == yaml.AliasNode {
 		a, ok := t.anchors[y.Alias]
-		if !ok {
-			t.Errorf(t.pos(y), "alias *%s stands inside its own anchor", clip(y.Value))
+		if a.node == nil {
+			if ok { // else the anchor is part of a value that has been reported
+				t.Errorf(t.pos(y), "alias *%s stands inside its own anchor", clip(y.Value))
+			}
 			return t.node(Invalid, "", t.pos(y))
 		}
 		t.grow(y, a.extent, depth)
@@ -117,10 +128,8 @@ func (t *yamlTree) convert(y *yaml.Node, depth int) *Node {
 	}
 	before := t.total
 	t.total.depth = depth
+	t.anchors[y] = anchored{}
 	n := t.value(y, depth)
-	if t.anchors == nil {
-		t.anchors = map[*yaml.Node]anchored{}
-	}
 	t.anchors[y] = anchored{n, extent{t.total.values - before.values, t.total.bytes - before.bytes, t.total.depth - depth}}
 	t.total.depth = max(t.total.depth, before.depth)
 	return n
@@ -138,8 +147,8 @@ func (t *yamlTree) value(y *yaml.Node, depth int) *Node {
 	if y.Anchor != "" && y.Kind == yaml.ScalarNode {
 		n.Pos = t.pastAnchor(y)
 	}
-	misread := t.misread(y)
 	switch {
+	case t.misread(y), y.Kind == yaml.ScalarNode && t.mended[n.Pos]:
 	case y.Kind == yaml.MappingNode:
 		t.mapping(n, y, depth+1)
 	case y.Kind == yaml.SequenceNode:
@@ -156,9 +165,6 @@ func (t *yamlTree) value(y *yaml.Node, depth int) *Node {
 		n.Kind = Null
 	default:
 		n.Kind, n.Text = Scalar, y.Value
-	}
-	if misread || t.mended[n.Pos] && y.Kind == yaml.ScalarNode {
-		*n = Node{Kind: Invalid, Pos: n.Pos}
 	}
 	return n
 }
