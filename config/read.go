@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -36,9 +37,7 @@ func (f found) read() ([]byte, error) {
 	// Without O_NONBLOCK, opening a FIFO would wait for a writer.
 	file, err := os.OpenFile(f.path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if errors.Is(err, fs.ErrNotExist) {
-		if target, err := os.Readlink(f.path); err == nil {
-			return nil, errors.New("is a link to " + target + ", which does not exist")
-		}
+		err = cmp.Or(danglingLink(f.path), err)
 	}
 	if err != nil {
 		return nil, err
@@ -56,6 +55,14 @@ func (f found) read() ([]byte, error) {
 		return nil, err
 	}
 	return textenc.ReadAll(file, document.MaxSize)
+}
+
+// danglingLink returns an error if a path that leads nowhere is a link.
+func danglingLink(path string) error {
+	if target, err := os.Readlink(path); err == nil {
+		return errors.New("is a link to " + target + ", which does not exist")
+	}
+	return nil
 }
 
 // isStream reports whether path names a pipe, a device or an open descriptor.

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/gpuselect/gpuselect/internal/document"
@@ -41,10 +40,10 @@ func readEntries[T any](r reader, list document.Field, what string, read func(do
 			} else {
 				lines[folded] = item.Pos.Line
 			}
-			r.Context = fmt.Sprintf("%s %.80q", what, name.Value.Text)
+			r.Within = document.Subject{What: what, Name: name.Value.Text}
 		}
 		entries = append(entries, read(item))
-		r.Context = ""
+		r.Within = document.Subject{}
 	}
 	return entries
 }

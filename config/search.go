@@ -118,7 +118,7 @@ func list(dir string) ([]fs.DirEntry, error) {
 		if info, statErr := os.Stat(dir); statErr == nil && !info.IsDir() {
 			return nil, errors.New("is a file, but must be a folder")
 		}
-		return nil, nil
+		return nil, danglingLink(dir)
 	}
 	return entries, err
 }

@@ -42,9 +42,11 @@ func readWord[T ~string](r reader, f document.Field, words keyword.Set) policy.S
 // the rest alone could raise errors about combinations that nobody wrote.
 func (r reader) backends(f document.Field) policy.Setting[[]policy.Backend] {
 	var backends []policy.Backend
-	before := len(r.Diagnostics())
-	for _, text := range r.Scalars(f) {
+	texts := r.Scalars(f)
+	good := len(texts) >= max(len(f.Value.Items), 1)
+	for _, text := range texts {
 		word, err := keyword.Backend.Parse(text.Value)
+		good = good && err == nil
 		switch {
 		case err != nil && strings.Contains(text.Value, ","):
 			r.Errorf(text.Pos, "%.80q is not one backend (write several as a list, in [ ])", text.Value)
@@ -54,7 +56,7 @@ func (r reader) backends(f document.Field) policy.Setting[[]policy.Backend] {
 			backends = append(backends, policy.Backend(word))
 		}
 	}
-	if len(backends) == 0 || len(r.Diagnostics()) > before {
+	if !good {
 		return policy.Setting[[]policy.Backend]{}
 	}
 	return policy.Setting[[]policy.Backend]{Value: backends, IsSet: true, Pos: f.Value.Pos}

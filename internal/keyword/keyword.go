@@ -66,6 +66,9 @@ func (s Set) Names() []string {
 // Parse returns the canonical name for text. Letter case, spaces, dashes and
 // underscores do not count.
 func (s Set) Parse(text string) (string, error) {
+	if slices.ContainsFunc(s.Words, func(w Word) bool { return w.Name == text }) {
+		return text, nil
+	}
 	folded := fold(text)
 	same := func(spelling string) bool { return fold(spelling) == folded }
 	for _, w := range s.Words {

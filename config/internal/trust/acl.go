@@ -30,7 +30,14 @@ const (
 	genericWrite    = 0x4000_0000
 )
 
-const everyone = "S-1-1-0"
+// Well-known accounts.
+const (
+	everyone         = "S-1-1-0"
+	system           = "S-1-5-18"
+	administrators   = "S-1-5-32-544"
+	users            = "S-1-5-32-545"
+	trustedInstaller = "S-1-5-80-956008885-3418522649-1831038044-1853292631-2271478464"
+)
 
 // crowd names a group that any account is in, or returns "".
 func crowd(sid string) string {
@@ -41,7 +48,7 @@ func crowd(sid string) string {
 		return "INTERACTIVE"
 	case "S-1-5-11":
 		return "Authenticated Users"
-	case "S-1-5-32-545":
+	case users:
 		return "Users"
 	case "S-1-5-32-546":
 		return "Guests"
@@ -52,14 +59,12 @@ func crowd(sid string) string {
 // check lets users add files to a folder, as every folder made in ProgramData
 // does. Such a file belongs to whoever added it, and is refused for that.
 func (f windowsFacts) check(r role) error {
-	const system, administrators = "S-1-5-18", "S-1-5-32-544"
-	const trustedInstaller = "S-1-5-80-956008885-3418522649-1831038044-1853292631-2271478464"
 	harmful := uint32(fileDeleteChild | writeDAC | writeOwner | genericAll)
 	if r == theFile {
 		harmful = fileWriteData | fileAppendData | deleteRight | writeDAC | writeOwner | genericAll | genericWrite
 	}
 	icacls := `run: icacls "` + f.path + `" `
-	restrict := icacls + "/inheritance:r /grant:r *" + administrators + ":F *" + system + ":F *S-1-5-32-545:RX"
+	restrict := icacls + "/inheritance:r /grant:r *" + administrators + ":F *" + system + ":F *" + users + ":RX"
 	if f.open {
 		return refusal("anyone may change "+f.path, restrict)
 	}
@@ -68,7 +73,10 @@ func (f windowsFacts) check(r role) error {
 		if e.deny {
 			denied[e.account] |= e.rights
 		} else if group := crowd(e.account); group != "" && e.rights&harmful&^denied[e.account]&^denied[everyone] != 0 {
-			return refusal("the group "+group+" may change "+f.path, restrict+" /remove:g *"+e.account)
+			if e.account != users { // whose rights the command replaces
+				restrict += " /remove:g *" + e.account
+			}
+			return refusal("the group "+group+" may change "+f.path, restrict)
 		}
 	}
 	if r != onTheWay && !slices.Contains([]string{f.user, system, administrators, trustedInstaller}, f.owner) {

@@ -22,9 +22,16 @@ func checkStep(steps []route.Step, i int, r role) error {
 	}
 	facts.inShared = slices.ContainsFunc(steps[:i], func(s route.Step) bool { return s.Path == dir && isShared(s.Info.Mode()) })
 	err := facts.check(r)
-	// Kubernetes mounts a ConfigMap with mode 0777, but read-only.
-	if err != nil && errors.Is(unix.Access(step.Path, unix.W_OK), unix.EROFS) {
+	if err != nil && isKubernetesVolume(step.Path) {
 		return nil
 	}
 	return err
+}
+
+// isKubernetesVolume recognises a ConfigMap, which has mode 0777 but is mounted
+// read-only. Being read-only alone proves nothing: in a sandboxed service all
+// of /etc is, while others can still write there.
+func isKubernetesVolume(dir string) bool {
+	_, err := os.Readlink(filepath.Join(dir, "..data"))
+	return err == nil && errors.Is(unix.Access(dir, unix.W_OK), unix.EROFS)
 }
