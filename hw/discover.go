@@ -11,12 +11,6 @@ import (
 	"github.com/gpuselect/gpuselect/internal/sysfs"
 )
 
-// The kinds of ID.
-const (
-	pciPrefix      = "pci:"
-	platformPrefix = "platform:"
-)
-
 // Discover describes this machine, with its GPUs in the order of their IDs. A
 // machine with no GPU is no error, and neither is a device that cannot be read.
 func Discover() (*Machine, error) {

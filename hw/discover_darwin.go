@@ -1,0 +1,15 @@
+package hw
+
+import (
+	"fmt"
+
+	"github.com/gpuselect/gpuselect/internal/metal"
+)
+
+func discover() (*Machine, error) {
+	system, err := metal.Load()
+	if err != nil {
+		return nil, fmt.Errorf("listing the Metal devices: %w", err)
+	}
+	return fromMetal(system.Devices(), system.PowerSource()), nil
+}
