@@ -43,7 +43,7 @@ func (d Diagnostic) Error() string {
 	if d.Pos == (Pos{}) {
 		return plain.Line(d.Message)
 	}
-	return plain.Line(d.Pos.String() + ": " + d.Message)
+	return plain.Line(d.String() + ": " + d.Message)
 }
 
 // excerpt returns the source line with a caret below the column.
@@ -59,8 +59,9 @@ func (d Diagnostic) excerpt() string {
 		after = string(line[at:at+reach]) + "..."
 	}
 	before = plain.Line(before)
-	return fmt.Sprintf("%5d | %s%s\n      | %s^",
-		d.Line, before, plain.Line(after), strings.Repeat(" ", plain.Width(before)))
+	number := fmt.Sprintf("%5d", d.Line)
+	return fmt.Sprintf("%s | %s%s\n%*s | %s^",
+		number, before, plain.Line(after), len(number), "", strings.Repeat(" ", plain.Width(before)))
 }
 
 // Diagnostics are all the errors of a policy.
@@ -84,24 +85,32 @@ func (ds Diagnostics) Err() error {
 	if len(ds) == 0 {
 		return nil
 	}
-	ds = slices.Clone(ds)
+	seen := make(map[Diagnostic]bool, len(ds))
+	ds = slices.DeleteFunc(slices.Clone(ds), func(d Diagnostic) bool {
+		repeated := seen[d]
+		seen[d] = true
+		return repeated
+	})
 	slices.SortStableFunc(ds, func(a, b Diagnostic) int {
 		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 	})
-	return slices.Compact(ds)
+	return ds
 }
 
 // Diagnose returns a diagnostic for pos, with its line from p's sources.
 func (p *Policy) Diagnose(pos Pos, message string) Diagnostic {
+	const longestLine = 8 << 10 // keeps many errors in one line of JSON small
 	d := Diagnostic{Pos: pos, Message: message}
-	i := slices.IndexFunc(p.Sources, func(s Source) bool { return s.Path == pos.File })
+	i := slices.IndexFunc(p.Sources, func(s Source) bool { return s.Path == pos.File && s.Text != "" })
 	if i < 0 {
 		return d
 	}
 	n := 0
 	for line := range strings.SplitSeq(p.Sources[i].Text, "\n") {
 		if n++; n == pos.Line {
-			d.SourceLine = line
+			if len(line) <= longestLine {
+				d.SourceLine = line
+			}
 			break
 		}
 	}

@@ -39,9 +39,10 @@ func Width(s string) int {
 		switch kind := width.LookupRune(r).Kind(); {
 		case r < utf8.RuneSelf:
 			n++
+		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			n += 2
-		case !unicode.Is(unicode.Mn, r):
+		default:
 			n++
 		}
 	}

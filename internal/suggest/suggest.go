@@ -4,6 +4,7 @@ package suggest
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
 )
@@ -15,9 +16,9 @@ func Closest(word string, choices []string) string {
 		return ""
 	}
 	word = strings.ToLower(word)
-	best, limit := "", min(len(word)/2, 2)+1
+	best, limit := "", min(utf8.RuneCountInString(word)/2, 2)+1
 	for _, choice := range choices {
-		if d := levenshtein.ComputeDistance(word, strings.ToLower(choice)); d < limit {
+		if d := distance(word, strings.ToLower(choice)); d < limit {
 			best, limit = choice, d
 		}
 	}
@@ -25,11 +26,24 @@ func Closest(word string, choices []string) string {
 		return best
 	}
 	for _, choice := range choices {
-		if strings.HasPrefix(choice, word) || strings.HasSuffix(choice, word) {
+		if lower := strings.ToLower(choice); strings.HasPrefix(lower, word) || strings.HasSuffix(lower, word) {
 			return choice
 		}
 	}
 	return ""
+}
+
+// distance counts the slips between two words. Two swapped neighbours are one.
+func distance(a, b string) int {
+	for i := 0; len(a) == len(b) && i+1 < len(a); i++ {
+		if a[i] != b[i] {
+			if a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:] {
+				return 1
+			}
+			break
+		}
+	}
+	return levenshtein.ComputeDistance(a, b)
 }
 
 // Unknown returns the error for a word that is none of the choices. What
@@ -37,6 +51,9 @@ func Closest(word string, choices []string) string {
 func Unknown(what, word string, choices []string) error {
 	if best := Closest(word, choices); best != "" {
 		return fmt.Errorf("unknown %s %.80q (did you mean %q?)", what, word, best)
+	}
+	if len(choices) == 0 {
+		return fmt.Errorf("unknown %s %.80q", what, word)
 	}
 	return fmt.Errorf("unknown %s %.80q (use %s)", what, word, Either(choices))
 }
