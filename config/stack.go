@@ -53,7 +53,7 @@ func (s *stack) start() {
 
 // add puts a file's content on top.
 func (s *stack) add(from origin, data []byte) {
-	text, err := document.Normalize(data)
+	text, err := document.Normalize(from.path, data)
 	if err == nil {
 		s.current = from
 		s.settings.SetConfigType(string(document.FormatOf(from.path, text)))
@@ -178,6 +178,10 @@ func (s *stack) fail(from origin, err error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		message = "no such file"
 	}
+	diagnostic, ok := errors.AsType[policy.Diagnostic](err)
+	if !ok {
+		diagnostic = policy.Diagnostic{Pos: policy.Pos{File: from.path}, Message: message}
+	}
 	s.sources = append(s.sources, policy.Source{Path: from.path, Layer: from.layer})
-	s.errors = append(s.errors, policy.Diagnostic{Pos: policy.Pos{File: from.path}, Message: message})
+	s.errors = append(s.errors, diagnostic)
 }

@@ -1,8 +1,11 @@
 package config
 
 import (
+	"fmt"
 	"os"
+	"strings"
 	"testing"
+	"time"
 )
 
 func TestWatchWaitsForTheWriter(t *testing.T) {
@@ -47,4 +50,25 @@ func TestWatchSeesAChangeOfTheSameSizeAndTime(t *testing.T) {
 	s.write("system/policy.yaml", rule("two"))
 	check(t, os.Chtimes(s.path("system/policy.yaml"), stamp, stamp))
 	s.expect("two")
+}
+
+func TestWatchNeverYieldsPartOfAFile(t *testing.T) {
+	const saves = 1000
+	s := newTree(t, "system/policy.yaml", rule("old")).watch()
+	s.expect("old")
+	for i := range saves + 1 {
+		file := must(os.Create(s.path("system/policy.yaml")))
+		must(file.WriteString(rule(fmt.Sprint("head-", i))))
+		if i%250 == 100 {
+			time.Sleep(3 * settleTime)
+		}
+		must(fmt.Fprintf(file, "  - name: tail-%d\n", i))
+		check(t, file.Close())
+	}
+	for version := ""; version != fmt.Sprint(saves); {
+		head, tail, _ := strings.Cut(s.next(), " ")
+		if version = strings.TrimPrefix(head, "head-"); tail != "tail-"+version {
+			t.Fatalf("got %q %q", head, tail)
+		}
+	}
 }

@@ -31,16 +31,22 @@ func (t tree) watch() session {
 	return s
 }
 
-// expect waits for the next call.
-func (s session) expect(want string) {
+// next waits for the next call.
+func (s session) next() string {
 	s.Helper()
 	select {
 	case got := <-s.calls:
-		if got != want {
-			s.Fatalf("\n got %q\nwant %q", got, want)
-		}
+		return got
 	case <-time.After(30 * time.Second):
-		s.Fatalf("no call; want %q", want)
+		s.Fatal("no call")
+		return ""
+	}
+}
+
+func (s session) expect(want string) {
+	s.Helper()
+	if got := s.next(); got != want {
+		s.Fatalf("\n got %q\nwant %q", got, want)
 	}
 }
 

@@ -7,9 +7,9 @@
 package document
 
 import (
-	"fmt"
+	"errors"
+	"strings"
 
-	"github.com/gpuselect/gpuselect/internal/textenc"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -72,31 +72,25 @@ type Document struct {
 // Parse decodes data in any encoding that package textenc takes, and in the
 // format that [FormatOf] tells. Name is the file of every position.
 func Parse(name string, data []byte) *Document {
-	text, err := Normalize(data)
-	if err != nil {
+	text, err := Normalize(name, data)
+	if diagnostic, ok := errors.AsType[policy.Diagnostic](err); ok {
 		d := newDocument(name, "")
-		d.Errorf(policy.Pos{File: name}, "%v", err)
+		d.errors = policy.Diagnostics{diagnostic}
 		return d
 	}
 	return Decode(name, FormatOf(name, text), string(text))
-}
-
-// Normalize returns data as UTF-8 with "\n" line ends.
-func Normalize(data []byte) ([]byte, error) {
-	if len(data) > MaxSize {
-		return nil, fmt.Errorf("the file is larger than the limit of %d KiB", MaxSize>>10)
-	}
-	return textenc.Decode(data)
 }
 
 // Decode decodes text that [Normalize] returned.
 func Decode(name string, format Format, text string) *Document {
 	d := newDocument(name, text)
 	var root *Node
-	switch format {
-	case JSON:
+	switch {
+	case strings.HasPrefix(text, "```"):
+		d.Errorf(newCursor(name, text).at, "this is a Markdown fence (remove it, and the one at the end)")
+	case format == JSON:
 		root = d.decodeJSON()
-	case TOML:
+	case format == TOML:
 		root = d.decodeMending(tomlSeparators, d.decodeTOML)
 	default:
 		root = d.decodeMending(yamlSeparators, d.decodeYAML)
@@ -114,12 +108,12 @@ func newDocument(name, text string) *Document {
 
 // node returns a new node. Nodes are allocated in batches, as loading a policy
 // is part of every program's start.
-func (d *Document) node(kind Kind, text string, pos policy.Pos) *Node {
+func (d *Document) node(kind Kind, pos policy.Pos) *Node {
 	if len(d.spare) == 0 {
 		d.spare = make([]Node, min(len(d.Text)/64+4, 64))
 	}
 	n := &d.spare[0]
 	d.spare = d.spare[1:]
-	n.Kind, n.Text, n.Pos = kind, text, pos
+	n.Kind, n.Pos = kind, pos
 	return n
 }

@@ -81,7 +81,7 @@ func TestLimits(t *testing.T) {
 	const (
 		deep  = "lists and mappings are nested deeper than the limit of 32 levels"
 		many  = "the file has more than the limit of 100000 values (split it into several)"
-		marks = "the file has more than the limit of 150000 punctuation marks (split it into several)"
+		marks = "the file has more than the limit of 120000 punctuation marks (split it into several)"
 		bomb  = "aliases expand to more than the limit of 100000 values or 4096 KiB"
 	)
 	r := strings.Repeat
@@ -102,6 +102,8 @@ func TestLimits(t *testing.T) {
 		"values.toml":    {"a = [" + r("1,", MaxValues) + "]", many},
 		"values.json":    {"[" + r("1,", MaxValues) + "1]", many},
 		"marks.yaml":     {"a: [" + r("1,", 1<<20) + "]", marks},
+		"quotes.yaml":    {"a: [" + r(`"" `, 1<<20), marks},
+		"tags.yaml":      {r("%TAG !a! b\n", 1000), "tags have no use here (remove this line)"},
 		"marks.toml":     {"a = [" + r("1,", 1<<20) + "]", marks},
 		"long-text.yaml": {"a: &a " + r("x", 1<<16) + "\nb: [" + r("*a, ", 100) + "]", bomb},
 	} {

@@ -20,7 +20,7 @@ type jsonParser struct {
 func (d *Document) decodeJSON() *Node {
 	p := jsonParser{Document: d, cursor: newCursor(d.name, d.Text), rest: d.Text}
 	if p.skip(); p.rest == "" {
-		return d.node(Null, "", policy.Pos{File: d.name})
+		return d.node(Null, policy.Pos{File: d.name})
 	}
 	root := p.value(1)
 	if p.skip(); p.rest != "" {
@@ -46,6 +46,9 @@ func (p *jsonParser) fail(message string) {
 func (p *jsonParser) skip() {
 	for !p.stopped {
 		p.rest = strings.TrimLeft(p.rest, " \t\n")
+		if strings.HasPrefix(p.rest, "\u00a0") {
+			p.fail(noBreakMessage)
+		}
 		end := "\n"
 		if strings.HasPrefix(p.rest, "/*") {
 			end = "*/"
@@ -66,7 +69,7 @@ func (p *jsonParser) accept(token string) bool {
 
 func (p *jsonParser) value(depth int) *Node {
 	p.skip()
-	n := p.node(Invalid, "", p.pos())
+	n := p.node(Invalid, p.pos())
 	switch p.values++; {
 	case p.stopped:
 	case p.values > MaxValues:
@@ -95,14 +98,12 @@ func (p *jsonParser) sequence(closing string, item func()) {
 	for done := p.accept(closing); !done && !p.stopped; {
 		item()
 		p.skip()
-		switch comma := p.pos(); {
-		case p.accept(closing):
-			done = true
-		case !p.accept(","):
+		pos, comma := p.pos(), p.accept(",")
+		switch done = p.accept(closing); {
+		case !comma && !done:
 			p.fail(`expected "," or "` + closing + `"`)
-		case p.accept(closing):
-			p.Errorf(comma, "JSON allows no comma before %q (remove it)", closing)
-			done = true
+		case comma && done:
+			p.Errorf(pos, "JSON allows no comma before %q (remove it)", closing)
 		}
 	}
 }

@@ -19,19 +19,20 @@ const (
 	MaxErrors = 1000
 
 	// maxSeparators is checked before the YAML and TOML libraries run, since
-	// they build their own trees, at up to 400 bytes a separator, before
+	// they build their own trees, at up to 700 bytes a separator, before
 	// anything can be counted.
-	maxSeparators = 150_000
+	maxSeparators = 120_000
 )
 
 const (
-	yamlSeparators = ",:?[{#"
+	yamlSeparators = ",:?[{#&*!"
 	tomlSeparators = ",.=[{"
 )
 
 // separators returns the number of characters in text that can start a value.
 func separators(text, set string) int {
 	n := strings.Count(text, "- ") + strings.Count(text, "-\n") + strings.Count(text, "-\t")
+	n += (strings.Count(text, `"`) + strings.Count(text, "'")) / 2
 	for i := range len(set) {
 		n += strings.Count(text, set[i:i+1])
 	}

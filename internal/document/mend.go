@@ -99,6 +99,8 @@ func clip(s string) string {
 	return strings.ToValidUTF8(s[:longest], "") + "..."
 }
 
+const noBreakMessage = "no-break space, as web pages have them (type a plain space)"
+
 const curlyQuotes = "“”„‘’"
 
 // startsCurly reports whether s starts with a word processor's quotation mark.

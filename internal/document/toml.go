@@ -14,7 +14,7 @@ func (d *Document) decodeTOML(text string, mended map[policy.Pos]bool) (*Node, *
 	var p unstable.Parser
 	p.Reset([]byte(text))
 	t := tomlTree{Document: d, cursor: newCursor(d.name, text), mended: mended, tables: map[tomlPlace]*tomlTable{}}
-	root := &tomlTable{node: d.node(Mapping, "", t.cursor.pos(0)), depth: 1}
+	root := &tomlTable{node: d.node(Mapping, t.cursor.pos(0)), depth: 1}
 	for current := root; !t.stopped && p.NextExpression(); {
 		if e := p.Expression(); e.Kind == unstable.KeyValue {
 			t.assign(current, e)
@@ -76,7 +76,7 @@ func (t *tomlTree) add(kind Kind, pos policy.Pos, depth int) *Node {
 		t.tooMany(pos)
 		t.stopped = true
 	}
-	return t.node(kind, "", pos)
+	return t.node(kind, pos)
 }
 
 // open adds a table, or an array with its first table, to parent.

@@ -17,6 +17,8 @@ func tomlFault(text string, data []byte, err error) *fault {
 	at := min(max(cap(data)-cap(e.Highlight), 0), len(text))
 	says := func(s string) bool { return strings.Contains(e.Message, s) }
 	switch {
+	case strings.HasPrefix(text[at:], "\u00a0"):
+		return &fault{offset: at, message: noBreakMessage}
 	case says("nested more than"):
 		return &fault{offset: at, message: tooDeepMessage()}
 	case says("escape"):

@@ -48,7 +48,7 @@ func (d *Document) decodeAnyYAML(text string, mended map[policy.Pos]bool) (*Node
 		top = doc.Content[0]
 	}
 	if top == nil {
-		return d.node(Null, "", policy.Pos{File: d.name}), nil
+		return d.node(Null, policy.Pos{File: d.name}), nil
 	}
 	t := yamlTree{Document: d, cursor: newCursor(d.name, text), mended: mended, anchors: map[*yaml.Node]anchored{}}
 	root := t.convert(top, 0)
@@ -118,7 +118,7 @@ func (t *yamlTree) convert(y *yaml.Node, depth int) *Node {
 			if ok { // else the anchor is part of a value that has been reported
 				t.Errorf(t.pos(y), "alias *%s stands inside its own anchor", clip(y.Value))
 			}
-			return t.node(Invalid, "", t.pos(y))
+			return t.node(Invalid, t.pos(y))
 		}
 		t.grow(y, a.extent, depth)
 		return a.node
@@ -136,7 +136,7 @@ func (t *yamlTree) convert(y *yaml.Node, depth int) *Node {
 }
 
 func (t *yamlTree) value(y *yaml.Node, depth int) *Node {
-	n := t.node(Invalid, "", t.pos(y))
+	n := t.node(Invalid, t.pos(y))
 	own := extent{values: 1, bytes: len(y.Value)}
 	if y.Kind != yaml.ScalarNode {
 		own.depth = 1
@@ -186,7 +186,7 @@ func (t *yamlTree) mapping(n *Node, y *yaml.Node, depth int) {
 	for i := 0; i+1 < len(y.Content) && !t.stopped; i += 2 {
 		k, v := y.Content[i], y.Content[i+1]
 		if t.strayKey(y, i, previous) {
-			n.merged = append(n.merged, t.node(Invalid, "", t.pos(k))) // keeps n from counting as empty
+			n.merged = append(n.merged, t.node(Invalid, t.pos(k))) // keeps n from counting as empty
 			continue
 		}
 		key, ok := t.key(k, depth)
@@ -194,7 +194,7 @@ func (t *yamlTree) mapping(n *Node, y *yaml.Node, depth int) {
 		previous = value
 		switch {
 		case !ok:
-			n.merged = append(n.merged, t.node(Invalid, "", t.pos(k)))
+			n.merged = append(n.merged, t.node(Invalid, t.pos(k)))
 		case k.Tag != "!!merge":
 			n.Fields = append(n.Fields, Field{Key: key, Pos: t.pos(k), Value: value})
 		case value.Kind == List:

@@ -39,7 +39,7 @@ func (d *Document) decodeSimpleYAML() *Node {
 		p.nextLine()
 	}
 	if p.indent < 0 {
-		return d.node(Null, "", policy.Pos{File: d.name})
+		return d.node(Null, policy.Pos{File: d.name})
 	}
 	root := p.mapping(1)
 	if p.gaveUp || p.indent >= 0 {
@@ -59,7 +59,7 @@ func (p *simpleParser) pos() policy.Pos { return p.cursor.pos(len(p.Text) - len(
 func (p *simpleParser) add(kind Kind, depth int) *Node {
 	p.values++
 	p.require(p.values < MaxValues && depth < MaxDepth)
-	return p.node(kind, "", p.pos())
+	return p.node(kind, p.pos())
 }
 
 func (p *simpleParser) spaces() int {
@@ -141,7 +141,7 @@ func (p *simpleParser) mapping(depth int) *Node {
 				f.Value = p.mapping(depth + 1)
 			default:
 				p.values++
-				f.Value = p.node(Null, "", after)
+				f.Value = p.node(Null, after)
 			}
 		}
 		p.fields = append(p.fields, f)

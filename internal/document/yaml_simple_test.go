@@ -19,7 +19,7 @@ func simpleSamples() []string {
 // compareWithLibrary reports whether the simple parser took text, and fails if
 // the library reads it in another way.
 func compareWithLibrary(t *testing.T, text string) bool {
-	if normal, err := Normalize([]byte(text)); err != nil || string(normal) != text || oddCharacter(text) != nil {
+	if normal, err := Normalize("f", []byte(text)); err != nil || string(normal) != text || oddCharacter(text) != nil {
 		return false
 	}
 	got := newDocument("f", text).decodeSimpleYAML()

@@ -13,24 +13,25 @@ import (
 // oddCharacter finds what the library refuses without a place, or counts as a
 // line end where editors do not, or takes for text where it looks like space.
 func oddCharacter(text string) *fault {
+	last, inComment := '\n', false // last is the last character that is no space
 	for i, r := range text {
 		switch {
-		case r >= ' ' && r < unicode.MaxASCII, r == '\n', r == '\t':
+		case r == ' ' || r == '\t':
+			continue
+		case r == '\n' || r == '#':
+			inComment = r == '#'
+		case r == '%' && (i == 0 || text[i-1] == '\n') && strings.HasPrefix(text[i:], "%TAG"):
+			// The library compares each of these with all before it.
+			return &fault{offset: i, message: "tags have no use here (remove this line)"}
+		case r > ' ' && r < unicode.MaxASCII:
 		case unicode.IsControl(r), r == '\u2028', r == '\u2029', r == '\ufeff', r == '\ufffe', r == '\uffff':
 			return &fault{offset: i, message: fmt.Sprintf("invisible character %U (delete it)", r)}
-		case r == '\u00a0':
-			before := strings.TrimRight(text[:i], " ")
-			if before == "" || strings.ContainsAny(before[len(before)-1:], "\n:-") && !inComment(before) {
-				return &fault{offset: i, message: "no-break space, as web pages have them (type a plain space)"}
-			}
+		case r == '\u00a0' && !inComment && strings.ContainsRune("\n:-", last):
+			return &fault{offset: i, message: noBreakMessage}
 		}
+		last = r
 	}
 	return nil
-}
-
-func inComment(before string) bool {
-	i := strings.LastIndexAny(before, "#\n")
-	return i >= 0 && before[i] == '#'
 }
 
 // needsQuotes words the error for a value whose first character is YAML's own.
@@ -100,8 +101,13 @@ func yamlFault(text string, err error) *fault {
 
 	key, _, hasKey := strings.Cut(line, ": ")
 	value := end - len(strings.TrimLeft(line[min(len(key)+1, len(line)):], " "))
+	inValue := hasKey && value <= at && value < end && isWord(strings.TrimLeft(key, " -"))
 	switch {
-	case hasKey && value <= at && value < end && isWord(strings.TrimLeft(key, " -")):
+	case inValue && strings.ContainsAny(text[value:value+1], "[{") && at < end && strings.ContainsAny(text[at:at+1], ",]}"):
+		return &fault{offset: at, message: fmt.Sprintf("%q follows the end of the value (remove it)", text[at:at+1])}
+	case inValue && strings.HasPrefix(text[value:], "- "):
+		return &fault{offset: value, message: "a list with dashes starts on a line of its own (or write it in [ ])"}
+	case inValue:
 		return secondColon(unquoted(value), text)
 	case says("mapping values are not allowed"):
 		return &fault{offset: start + len(indent), message: "this key continues the value above it (check the indentation, and the colon on the line above)"}

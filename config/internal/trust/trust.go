@@ -5,6 +5,7 @@ package trust
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/gpuselect/gpuselect/config/internal/route"
 )
@@ -29,19 +30,16 @@ func Check(path string) error {
 		return err
 	}
 	folder := filepath.Dir(steps[len(steps)-1].Path)
-	for _, s := range steps {
-		if s.IsLink() { // the searched folder need not be the target's
-			if folder, err = realFolder(path); err != nil {
-				return err
-			}
-			break
+	if slices.ContainsFunc(steps, route.Step.IsLink) { // the searched folder need not be the target's
+		if folder, err = realFolder(path); err != nil {
+			return err
 		}
 	}
-	for i := len(steps) - 1; i >= 0; i-- {
+	for i, step := range slices.Backward(steps) {
 		r := onTheWay
 		if i == len(steps)-1 {
 			r = theFile
-		} else if steps[i].Path == folder {
+		} else if step.Path == folder {
 			r = itsFolder
 		}
 		if err := checkStep(steps, i, r); err != nil {
