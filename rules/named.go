@@ -8,6 +8,19 @@ import (
 	"github.com/gpuselect/gpuselect/internal/ident"
 )
 
+// Find returns the GPUs that a name stands for, read as [policy.Request.GPU] is.
+func (f *Facts) Find(name string) ([]*hw.GPU, error) {
+	marks := make([]mark, len(f.gpus))
+	err := f.markNamed(name, marks)
+	var found []*hw.GPU
+	for i, m := range marks {
+		if m == matched {
+			found = append(found, &f.gpus[i])
+		}
+	}
+	return found, err
+}
+
 // markNamed marks the GPUs that a caller's name stands for. Some texts can be
 // read in two ways, as vendor:device and as the halves of a LUID; no machine has
 // a GPU for both, so each reading is tried.

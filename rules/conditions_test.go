@@ -1,0 +1,116 @@
+package rules_test
+
+import (
+	"fmt"
+	"strconv"
+	"testing"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+func matching(t *testing.T, condition string, facts *rules.Facts) string {
+	t.Helper()
+	return order(decide(t, fmt.Sprintf("rules:\n- fallback: none\n  gpu: %s\n", condition), facts, request{}))
+}
+
+func TestValuesAsPeoplePasteThem(t *testing.T) {
+	facts := machine(hw.Linux, intel, nvidia, amd, blank)
+	for want, conditions := range map[string][]string{
+		"intel": {
+			"vendor: 8086", "vendor: 0x8086", "vendor: Intel Corporation", "vendor: Intel(R) Corporation", "device: 0412", "device: 8086:0412",
+			"name: Iris Xe Graphics", "name: intel(r) iris*", "output: edp-?", "boot: yes", "kind: iGPU", "driver: I915",
+		},
+		"nvidia": {
+			"vendor: NVIDIA Corporation", "vendor: 10DE", "vendor: 'NVIDIA Corporation [10de]'", `vendor: 'PCI\VEN_10DE&DEV_2204'`,
+			`device: 'PCI\VEN_10DE&DEV_2204&SUBSYS_147D10DE&REV_A1'`, "device: 2204", "device: '[10de:2204]'", "device: 0x220410DE",
+			"device: 'VENDOR= 0x10de, DEVICE=0x2204'", "address: 01:00.0", "address: 00000000:01:00.0", "address: pci-0000_01_00_0",
+			"address: 'PCI bus 1, device 0, function 0'", "luid: 0x1A2B3", "luid: 1a2b3", "luid: 0x0_0x1A2B3", "luid: '0,107187'",
+			"uuid: ab0000000000000000000000000000cd", "uuid: GPU-AB000000-0000-0000-0000-0000000000CD",
+			"name: NVIDIA GeForce RTX 3090", "name: 'GA102 [GeForce RTX 3090]'", "name: '*rtx*'", "min_vram: 4.5 GB", "min_vram: 24576MiB",
+			"driver_version: 535.100", "driver_version: 535", "driver_version: '> 535.54'", "driver_version: '>= 535, < 550'",
+			"driver_version: '<= 535'", "driver_version: 535.*", "boot: off",
+		},
+		"amd": {
+			"vendor: 1002", "vendor: ATI", "vendor: 'Advanced Micro Devices, Inc. [AMD/ATI]'", "device: 1e04", "address: 0A:00.0",
+			"name: '*6600/*'", "external: on", "kind: discrete, vendor: [intel, amd]",
+		},
+		"nvidia amd":   {"min_vram: 4GiB", "min_vram: 4 GB", "min_vram: 4294967296", "min_vram: 0", "driver: [nv*, amd*]"},
+		"intel nvidia": {"external: false"},
+		"blank":        {"kind: unknown", "id: BLANK"},
+		"":             {"driver_version: 535.1", "driver_version: '> 535'", "device: 8086:2204", "name: RTX"},
+	} {
+		for _, c := range conditions {
+			if got := matching(t, "{"+c+"}", facts); got != want {
+				t.Errorf("%s: got %q, want %q", c, got, want)
+			}
+		}
+	}
+}
+
+func TestExpressions(t *testing.T) {
+	facts := machine(hw.Linux, intel, nvidia, amd, blank)
+	for want, expressions := range map[string][]string{
+		"nvidia": {
+			`gpu.vendor == "NVIDIA"`, `"10de" == gpu.vendor`, `gpu.vendor_id == 0x10de`, `gpu.device_id == 2204`, `gpu.luid == "0,107187"`,
+			`gpu.name contains "RTX"`, `gpu.name matches "RTX \\d+$"`, `upper(gpu.name) contains "RTX"`, `glob(gpu.name, "NVIDIA*")`,
+			`gpu.driver_version > "535.54"`, `gpu.driver_version == 535.100`, `version(gpu.driver_version, "< 1000")`, `"99" < gpu.driver_version`,
+			`gpu.vram > "4 GB"`, `gpu.vram > size("4GiB")`, `gpu.vram == max(map(gpus, .vram))`, `let v = gpu.vendor; v == "Nvidia Corporation"`,
+			`!gpu.boot`, `all(gpus, #.vram == 0 or #.vram <= gpu.vram)`, `gpu.address == "01:00.0" and host.name == "ws-01"`,
+			`gpu.device_id >= 0x2000`,
+		},
+		"intel": {`"EDP-1" in gpu.outputs`, `any(gpu.outputs, # startsWith "eDP")`, `gpu.vendor_id == 8086`, `gpu.vendor not in ["ATI", "nvidia"]`},
+		// An unknown fact matches nothing, whichever way it is tested.
+		"amd": {
+			`gpu.vram < "8GiB"`, `not (gpu.vram >= "8GiB")`, `gpu.vram / 1024 ** 3 < 8`, `let gb = gpu.vram / 2 ** 30; gb < 8`,
+			`gpu.external`, `gpu.external != false`, `!(gpu.vendor == "intel" or gpu.vendor == "nvidia")`, `gpu.device_id == 1e04`,
+		},
+		"intel amd":   {`gpu.vendor != "nvidia"`, `not glob(gpu.name, "*RTX*")`},
+		"intel blank": {`gpu.vram == 0`},
+		"blank":       {`gpu.vendor == ""`},
+		"":            {`gpu.driver_version < "500"`, `not version(gpu.driver_version, "> 500")`, `none(gpus, .vram > "32GiB")`},
+	} {
+		for _, e := range expressions {
+			if got := matching(t, strconv.Quote(e), facts); got != want {
+				t.Errorf("%s: got %q, want %q", e, got, want)
+			}
+		}
+	}
+}
+
+func TestNVIDIAOnWindowsAnswersToBothNumbers(t *testing.T) {
+	card := nvidia
+	card.DriverVersion = "31.0.15.3623"
+	for version, want := range map[string]string{
+		"536.23": "nvidia", "31.0.15.3623": "nvidia", ">= 535": "nvidia", "< 31.0.15.4000": "nvidia", "< 535": "", "> 31.0.15.3623": "",
+	} {
+		if got := matching(t, fmt.Sprintf("{driver_version: %q}", version), machine(hw.Windows, card)); got != want {
+			t.Errorf("%s: got %q, want %q", version, got, want)
+		}
+	}
+}
+
+func TestWhen(t *testing.T) {
+	req := request{App: `C:\Apps\Blender-4.EXE`, Tags: []string{"Left"}, User: "kiosk", Power: "high", Backend: "gl"}
+	known, unknown := machine(hw.Darwin, intel), rules.FactsOf(&hw.Machine{Host: hw.Host{OS: hw.Linux}, GPUs: []hw.GPU{intel}})
+	for _, tc := range []struct {
+		when  string
+		facts *rules.Facts
+		want  bool
+	}{
+		{"{app: [freecad, 'blender*'], tag: left, user: Kiosk}", known, true},
+		{"{app: blender-4.exe, host: 'ws-*', os: macOS, on_battery: no}", known, true},
+		{"{power: high-performance, backend: opengl}", known, true},
+		{`app.name == "Blender-4.exe" and "LEFT" in app.tags`, known, true},
+		{"{app: blender}", known, false},
+		{"{app: 'blender*', tag: right}", known, false},
+		{"{on_battery: false}", unknown, false},
+		{"not host.on_battery", unknown, false},
+		{"{host: '*'}", unknown, false},
+	} {
+		d := decide(t, "rules:\n- when: "+tc.when, tc.facts, req)
+		if got := d.Candidates[0].Rule != nil; got != tc.want {
+			t.Errorf("%s: got %v", tc.when, got)
+		}
+	}
+}
