@@ -36,3 +36,10 @@ func Mesa(tb testing.TB) string {
 	File(tb, systemLibraries+"dri/swrast_dri.so")
 	return File(tb, systemLibraries+"libEGL.so.1")
 }
+
+// SoftwareOnly returns the variables that hide a developer's real GPUs from Mesa
+// and Vulkan, and leave llvmpipe and lavapipe.
+func SoftwareOnly(tb testing.TB) []string {
+	tb.Helper()
+	return []string{"LIBGL_ALWAYS_SOFTWARE=1", "VK_ICD_FILENAMES=" + File(tb, "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json")}
+}

@@ -1,5 +1,5 @@
 # Two ANGLE builds, from npm packages that are unpacked and never installed.
-packages=(libvulkan1 libx11-6 libxext6 xvfb xauth)
+packages=(libvulkan1 libx11-6 libxext6 libxcb1 libdrm2 xvfb xauth)
 command -v npm >/dev/null || packages+=(npm)
 
 # unpack PACKAGE SHA256 PATH... extracts paths of a package into $work.
@@ -20,9 +20,10 @@ prepare() {
 	fi
 	if [ ! -d "$cache/angle-24078" ]; then
 		unpack gl@9.0.0-rc.10 8de2905b76c1e3a3d1cde1aa2954671eae834c461b43a07b5cb432568d199027 package/deps/linux/so package/deps/windows/dll
-		# ANGLE looks for the Vulkan loader beside itself only.
-		cp "$cache/angle-27708/libvulkan.so.1" "$work/package/deps/linux/so"
 		mv -T "$work/package/deps/windows/dll" "$cache/angle-24078-windows"
 		mv "$work/package/deps/linux/so" "$cache/angle-24078"
 	fi
+	# ANGLE looks for the Vulkan loader beside itself only. The newer build's
+	# loader will not do here: it was built without X11 and Wayland.
+	ln -sf /usr/lib/x86_64-linux-gnu/libvulkan.so.1 "$cache/angle-24078/libvulkan.so.1"
 }

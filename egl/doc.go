@@ -1,0 +1,19 @@
+// Package egl opens EGL displays on a chosen GPU, through ANGLE or the system's
+// EGL, without cgo.
+//
+// [Library.Open] gives an initialised display on exactly one GPU, or an error.
+// [Library.GetPlatformDisplay] is the call of these specifications, and behaves
+// as they say also where the driver does not:
+//
+//   - EGL_ANGLE_platform_angle
+//   - EGL_ANGLE_platform_angle_d3d
+//   - EGL_ANGLE_platform_angle_device_id
+//   - EGL_ANGLE_device_base
+//   - EGL_EXT_explicit_device
+//
+// An app goes on from [Display.Handle] and [Display.ProcAddress] with any GL
+// binding. The page docs/conformance.md lists each statement and its test.
+//
+// Everything here is safe for concurrent use. Calls into drivers take turns, so
+// a driver that hangs holds up the rest, and one that crashes ends the process.
+package egl

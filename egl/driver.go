@@ -1,0 +1,30 @@
+package egl
+
+import (
+	"github.com/gpuselect/gpuselect/internal/libegl"
+	"github.com/gpuselect/gpuselect/internal/vulkan"
+)
+
+// A driver is all that this package needs of a real library. The methods are
+// those of libegl.Driver, and are called with the ledger's lock held, but for
+// ProcAddress.
+type driver interface {
+	ClientExtensions() []string
+	ProcAddress(name string) uintptr
+	Beside(name string) bool
+
+	GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error)
+	Initialized(display uintptr) bool
+	Initialize(display uintptr) error
+	Terminate(display uintptr) error
+
+	Devices() []libegl.Device
+	VulkanDevices() ([]vulkan.Device, error)
+	DisplayDevice(display uintptr) libegl.Device
+	DisplayAttrib(display uintptr, name int32) (int64, error)
+	DeviceAttrib(device uintptr, name int32) (int64, error)
+
+	Vendor(display uintptr) string
+	Renderer(display uintptr) (string, error)
+	Draw(display uintptr) (renderer string, err error)
+}

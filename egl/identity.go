@@ -1,0 +1,134 @@
+package egl
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/internal/libegl"
+	"github.com/gpuselect/gpuselect/internal/vulkan"
+)
+
+// An identity is what a driver says about a device. Zero means that it did not say.
+type identity struct {
+	name              string
+	software, virtual bool
+	vendor            string
+	pci               uint64 // as from pciID
+	address           string
+	renderNode        string
+	uuid              hw.UUID
+	bootID            uint64 // a LUID or a registry ID
+
+	vulkan *vulkan.Device
+}
+
+func vulkanIdentity(d vulkan.Device) identity {
+	return identity{
+		name: d.Name, software: d.Type == vulkan.CPU || namesSoftware(d.Name), virtual: d.Type == vulkan.Virtual || namesVirtual(d.Name),
+		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
+		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID, vulkan: &d,
+	}
+}
+
+func deviceIdentity(d libegl.Device) identity {
+	if d.Vulkan != nil {
+		return vulkanIdentity(*d.Vulkan)
+	}
+	const basicRenderDriver = 0x1414<<32 | 0x008c
+	id := identity{
+		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
+		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID | d.RegistryID,
+	}
+	id.software = d.Has("EGL_MESA_device_software") || id.pci == basicRenderDriver
+	if d.Name != "" {
+		id.hear(d.Name)
+	}
+	return id
+}
+
+// hear takes in a renderer's name, which outranks the device on whether it is
+// software: Mesa can fall back to llvmpipe on a real card's device, and under
+// WSL2 it reaches the GPU through its software device.
+func (id *identity) hear(renderer string) {
+	id.name, id.software, id.virtual = renderer, namesSoftware(renderer), namesVirtual(renderer)
+	id.vendor = cmp.Or(id.vendor, vendorIn(renderer))
+}
+
+func namesSoftware(renderer string) bool {
+	// A virtual GPU is the guest's hardware, whatever its host draws with.
+	return mentions(renderer, "basic render driver") || !namesVirtual(renderer) &&
+		mentions(renderer, "llvmpipe", "softpipe", "swrast", "swiftshader", "software rasterizer", "software renderer", "gdi generic")
+}
+
+func namesVirtual(renderer string) bool {
+	return mentions(renderer, "d3d12 (", "direct3d12 (", "virgl", "venus", "svga3d")
+}
+
+func mentions(text string, words ...string) bool {
+	text = strings.ToLower(text)
+	return slices.ContainsFunc(words, func(w string) bool { return strings.Contains(text, w) })
+}
+
+// vendorIn returns the GPU vendor that a text names, or "".
+func vendorIn(text string) string {
+	for word := range strings.FieldsFuncSeq(strings.ToLower(text), func(r rune) bool { return strings.ContainsRune(" ,()/-", r) }) {
+		switch word {
+		case "nvidia", "geforce", "nouveau":
+			return "nvidia"
+		case "amd", "ati", "radeon":
+			return "amd"
+		case "intel", "apple":
+			return word
+		case "mali":
+			return "arm"
+		case "v3d", "vc4", "broadcom":
+			return "broadcom"
+		case "adreno", "freedreno", "qualcomm":
+			return "qualcomm"
+		}
+	}
+	return ""
+}
+
+// String names the device for a message.
+func (id identity) String() string {
+	var facts []string
+	if id.software {
+		return strings.TrimSpace("the software renderer " + id.name)
+	}
+	if id.pci != 0 {
+		facts = append(facts, fmt.Sprintf("%04x:%04x", id.pci>>32, uint32(id.pci)))
+	}
+	if place := cmp.Or(id.address, id.renderNode); place != "" {
+		facts = append(facts, "at "+place)
+	}
+	if id.bootID != 0 {
+		facts = append(facts, "ID "+hw.BootID(id.bootID).String())
+	}
+	name := cmp.Or(id.name, "an unnamed device")
+	if len(facts) == 0 {
+		return name
+	}
+	return name + " (" + strings.Join(facts, " ") + ")"
+}
+
+func describeAll(seen []identity) string {
+	if len(seen) == 0 {
+		return "no device"
+	}
+	return "only " + strings.Join(mapSlice(seen, identity.String), ", ")
+}
+
+func describeGPU(gpu hw.GPU) string {
+	switch {
+	case gpu.Kind == hw.KindSoftware:
+		return "the software renderer"
+	case gpu.Name != "":
+		return gpu.ID + " (" + gpu.Name + ")"
+	}
+	return cmp.Or(gpu.ID, "the device")
+}

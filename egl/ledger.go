@@ -1,0 +1,113 @@
+package egl
+
+import (
+	"errors"
+	"slices"
+	"sync"
+
+	"github.com/gpuselect/gpuselect/internal/libegl"
+)
+
+// process is the package's only state. A library's displays belong to the whole
+// process, and eglTerminate counts no users, so the count cannot be per Library:
+// one user's Close would end the display of another who loaded the same file.
+var process ledger
+
+// A ledger records who uses which display.
+type ledger struct {
+	// Mutex also covers every call into a driver. ANGLE changes the environment
+	// and the working folder while it initialises, under other libraries' feet.
+	sync.Mutex
+	drivers map[uintptr]*loaded // by the address of eglGetProcAddress
+	live    []*slot             // the initialised displays
+	serial  Device
+}
+
+// loaded is a driver with the displays that it has given out.
+type loaded struct {
+	driver
+	slots map[uintptr]*slot
+	// first holds the request that made each display of PlatformANGLE2014.
+	first map[key2014]route
+}
+
+func newLoaded(d driver) *loaded {
+	return &loaded{driver: d, slots: map[uintptr]*slot{}, first: map[key2014]route{}}
+}
+
+// A slot is one EGLDisplay.
+type slot struct {
+	driver *loaded
+	handle uintptr
+
+	// The rest holds while the display is initialised.
+	users int
+	owner string // see route.owner
+	base  base
+	// foreign is set if it was initialised by others, who also terminate it.
+	foreign bool
+	device  Device
+	native  uintptr // the driver's own handle of the device
+	seen    identity
+}
+
+// A base is a display of the system's EGL. ANGLE's OpenGL backends build on one,
+// and terminate it along with their own, whoever else is using it.
+type base struct {
+	platform Platform
+	native   uintptr
+}
+
+func (g *ledger) load(file libegl.File) (*loaded, error) {
+	if d := g.drivers[uintptr(file.Entry)]; d != nil {
+		return d, nil
+	}
+	d, err := libegl.New(file)
+	if err != nil {
+		return nil, err
+	}
+	if g.drivers == nil {
+		g.drivers = map[uintptr]*loaded{}
+	}
+	g.drivers[uintptr(file.Entry)] = newLoaded(d)
+	return g.drivers[uintptr(file.Entry)], nil
+}
+
+func (d *loaded) slot(handle uintptr) *slot {
+	if d.slots[handle] == nil {
+		d.slots[handle] = &slot{driver: d, handle: handle}
+	}
+	return d.slots[handle]
+}
+
+// newDevice returns a handle that is never used again. It is odd, so no driver's
+// pointer equals it.
+func (g *ledger) newDevice() Device {
+	g.serial++
+	return g.serial<<1 | 1
+}
+
+func (g *ledger) isLive(s *slot) bool { return slices.Contains(g.live, s) }
+
+// release drops one user of a display, and terminates the display once nobody
+// uses it or its base.
+func (g *ledger) release(s *slot) error {
+	s.users--
+	var ended []*slot
+	for _, other := range g.live {
+		if other == s || s.base != (base{}) && other.base == s.base {
+			if other.users > 0 {
+				return nil
+			}
+			ended = append(ended, other)
+		}
+	}
+	g.live = slices.DeleteFunc(g.live, func(other *slot) bool { return slices.Contains(ended, other) })
+	var errs []error
+	for _, other := range slices.Backward(ended) {
+		if !other.foreign {
+			errs = append(errs, withCode(other.driver.Terminate(other.handle)))
+		}
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,72 @@
+package egl
+
+import (
+	"runtime"
+	"slices"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/libegl"
+)
+
+// A Library is ANGLE or the system's EGL, with the machine that it runs on.
+type Library struct {
+	path   string
+	os     hw.OS
+	gpus   []hw.GPU // the usable ones
+	ledger *ledger
+	driver *loaded
+
+	// devices are made up on first use for a driver that lists none.
+	devices []device
+}
+
+// Load loads an EGL library, which then stays in the process. Loading it again
+// is cheap, and shares its displays.
+//
+// The empty path means ANGLE beside the program, or else the system's EGL. A
+// bare file name is looked for in the same two places, and a folder stands for
+// the libEGL in it. On Windows any relative path starts at the program's folder,
+// and no DLL comes from the working folder.
+//
+// Device IDs and power preferences are resolved among the machine's GPUs. If
+// machine is nil, Load discovers them.
+func Load(path string, machine *hw.Machine) (*Library, error) {
+	file, err := libegl.Find(path)
+	if err != nil {
+		return nil, err
+	}
+	if machine, err = orDiscover(machine); err != nil {
+		return nil, err
+	}
+	process.Lock()
+	defer process.Unlock()
+	driver, err := process.load(file)
+	if err != nil {
+		return nil, err
+	}
+	return &Library{path: file.Path, os: hw.OS(runtime.GOOS), gpus: usable(machine), ledger: &process, driver: driver}, nil
+}
+
+func orDiscover(machine *hw.Machine) (*hw.Machine, error) {
+	if machine != nil {
+		return machine, nil
+	}
+	return hw.Discover()
+}
+
+// usable returns the hardware that can draw, in low-power order.
+func usable(machine *hw.Machine) []hw.GPU {
+	gpus := slices.DeleteFunc(slices.Clone(machine.GPUs), func(g hw.GPU) bool { return g.Unusable != "" || g.Kind == hw.KindSoftware })
+	slices.SortFunc(gpus, func(a, b hw.GPU) int { return hw.CompareLowPower(&a, &b) })
+	return gpus
+}
+
+// Path returns the file that was loaded.
+func (l *Library) Path() string { return l.path }
+
+// IsANGLE reports whether the library is ANGLE.
+func (l *Library) IsANGLE() bool { return l.has(extANGLE) }
+
+// ProcAddress returns the address of an EGL or OpenGL ES function, or zero. Some
+// libraries give an address for any name that starts with "gl".
+func (l *Library) ProcAddress(name string) uintptr { return l.driver.ProcAddress(name) }

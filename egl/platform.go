@@ -1,0 +1,128 @@
+package egl
+
+import (
+	"os"
+	"slices"
+
+	"github.com/gpuselect/gpuselect/hw"
+)
+
+// GetPlatformDisplay is eglGetPlatformDisplay; for a list as C has it, see
+// [ParseAttribs]. The display is not initialised yet.
+//
+// The GPU is the one of [AttrDevice]; else that of a software [DeviceType]; else
+// the one that the LUID or the device ID names; else, also if the ID names none,
+// the first by [AttrPowerPreference], whose default is low power. A preference
+// may go unmet where the driver cannot be steered, but a GPU that was named is
+// never exchanged for another: this call or [Display.Initialize] gives
+// [ErrWrongGPU].
+//
+// Equal requests get the same EGLDisplay, each in a Display of its own.
+// Attributes that this package does not know go to the driver. What they point
+// to is copied if it is a Vulkan UUID or a list of features.
+func (l *Library) GetPlatformDisplay(platform Platform, nativeDisplay uintptr, attribs Attribs) (*Display, error) {
+	r, err := parseRequest(platform, nativeDisplay, attribs)
+	if err != nil {
+		return nil, err
+	}
+	l.ledger.Lock()
+	defer l.ledger.Unlock()
+	g, err := l.choose(r)
+	if err != nil {
+		return nil, err
+	}
+	// The default display of EGL is the X server's, where there is one.
+	if r.platform == 0 && os.Getenv("DISPLAY") != "" && l.hasPlatform(PlatformX11) {
+		r.platform = PlatformX11
+	}
+	key := key2014{r.platform, r.native, g.gpu.ID, r.key}
+	way, cached := l.driver.first[key]
+	if !r.is2014 || !cached {
+		if way, err = l.route(r, g); err != nil {
+			return nil, err
+		}
+	}
+	d, err := l.display(way, g)
+	if err == nil && r.is2014 {
+		l.driver.first[key] = way
+	}
+	return d, err
+}
+
+// A key2014 is what tells displays of PlatformANGLE2014 apart.
+type key2014 struct {
+	platform Platform
+	native   uintptr
+	gpu      string
+	key      int64
+}
+
+// A Target says which display [Library.Open] is to open.
+type Target struct {
+	// GPU is one of the machine's GPUs, or [hw.Software].
+	GPU hw.GPU
+	// Attribs holds the type and any other attributes. Those that choose a GPU
+	// are checked, but GPU decides.
+	Attribs Attribs
+	// Platform is the window system of NativeDisplay. If both are zero the
+	// display needs no window system, and on Linux has no windows.
+	Platform Platform
+	// NativeDisplay is the app's Display*, wl_display*, gbm_device* or HDC.
+	NativeDisplay uintptr
+}
+
+// Open returns an initialised display on the target's GPU, and tries no other.
+// If the driver gives another GPU, or software in place of hardware, the error
+// matches [ErrWrongGPU] and names what it gave. Where the driver does not tell
+// which GPU it gave, Open succeeds and [Display.Verified] says so.
+//
+// The software renderer is that of the device type, if there is one; else WARP
+// on D3D11, SwiftShader or lavapipe on Vulkan, and llvmpipe on OpenGL.
+func (l *Library) Open(t Target) (*Display, error) {
+	if t.GPU.ID == "" {
+		return nil, failf(ErrBadParameter, "the target has no GPU: take one from the machine, or hw.Software()")
+	}
+	if t.GPU.Unusable != "" {
+		return nil, noDisplayf("%s is unusable: %s", t.GPU.ID, t.GPU.Unusable)
+	}
+	platform := t.Platform
+	if platform == 0 {
+		platform = PlatformANGLE
+	}
+	r, err := parseRequest(platform, t.NativeDisplay, t.Attribs)
+	if err != nil {
+		return nil, err
+	}
+	r.rest = slices.DeleteFunc(r.rest, func(a Attrib) bool { return a.Name.choosesVulkanDevice() })
+	g := goal{gpu: t.GPU, strength: named}
+
+	l.ledger.Lock()
+	defer l.ledger.Unlock()
+	way, err := l.route(r, g)
+	if err != nil {
+		return nil, err
+	}
+	d, err := l.display(way, g)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.initialize(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (l *Library) display(way route, g goal) (*Display, error) {
+	handle, err := l.driver.GetPlatformDisplay(uint32(way.platform), way.native, way.attribs)
+	if err != nil {
+		return nil, withCode(err)
+	}
+	if handle == 0 {
+		return nil, noDisplayf("%s has none for %v on this native display", l.path, way.typ)
+	}
+	d := &Display{library: l, slot: l.driver.slot(handle), route: way, goal: g}
+	if err := d.checkOwner(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}

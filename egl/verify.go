@@ -1,0 +1,84 @@
+package egl
+
+import (
+	"fmt"
+
+	"github.com/gpuselect/gpuselect/hw"
+)
+
+// Verified reports whether the driver has shown the display to be on the GPU that
+// the request led to. If not, it says why.
+func (d *Display) Verified() (ok bool, reason string) {
+	defer d.lock()()
+	if !d.open {
+		return false, "the display is not initialised"
+	}
+	return d.doubt == "", d.doubt
+}
+
+// GPU returns the GPU that an initialised display is known to be on, which may
+// be [hw.Software].
+func (d *Display) GPU() (gpu hw.GPU, ok bool) {
+	defer d.lock()()
+	if !d.open {
+		return hw.GPU{}, false
+	}
+	return d.gpu, d.gpu.ID != ""
+}
+
+// identify asks the driver what a newly initialised display is on.
+func (d *Display) identify() {
+	l, s := d.library, d.slot
+	native := l.driver.DisplayDevice(s.handle)
+	s.seen, s.native, s.device = deviceIdentity(native), native.Handle, Device(native.Handle)
+	// ANGLE frees a device with its display, and may reuse the address.
+	if l.IsANGLE() || native.Handle == 0 {
+		s.device = l.ledger.newDevice()
+	}
+	if !d.route.typ.isOpenGL() {
+		return
+	}
+	// Only a context tells OpenGL's renderer. But ANGLE passes on GL_VENDOR, which
+	// rules software out if it is a maker of GPUs other than Apple.
+	if vendor := vendorIn(l.driver.Vendor(s.handle)); l.IsANGLE() && vendor != "" && vendor != "apple" {
+		s.seen.vendor, s.seen.name = vendor, "a GPU by "+vendor
+	} else if renderer, err := l.driver.Renderer(s.handle); err == nil && renderer != "" {
+		s.seen.hear(renderer)
+	}
+}
+
+// verify holds what the driver said against the goal.
+func (d *Display) verify() error {
+	g, seen := d.goal, d.slot.seen
+	d.gpu, _ = whichGPU(d.library.gpus, seen)
+	d.doubt = ""
+
+	e, rival := judge(d.library.gpus, &g.gpu, seen)
+	switch {
+	case g.device != 0 && g.gpu.ID == "":
+		e = agree(g.device == d.slot.native, same)
+	case g.strength == unset:
+		d.doubt = fmt.Sprintf("the request led to none of the machine's GPUs, and the driver took %v", seen)
+		return nil
+	case e == differs && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
+		// Wine has one adapter for every driver type, and D3D9 keeps the adapter
+		// of the screen under its reference rasteriser.
+		d.gpu, d.doubt = hw.GPU{}, fmt.Sprintf("Direct3D took %v, but reports %v", d.route.deviceType, seen)
+		return nil
+	}
+	switch {
+	case e == same:
+		d.gpu = g.gpu
+		return nil
+	case e == differs:
+		d.doubt = fmt.Sprintf("asked for %s, got %v", describeGPU(g.gpu), seen)
+	case e == alike:
+		d.doubt = fmt.Sprintf("the driver does not tell %s from %s", describeGPU(g.gpu), describeGPU(*rival))
+	default:
+		d.doubt = fmt.Sprintf("the driver does not say which GPU it took, only that it is %v", seen)
+	}
+	if g.strength == exact || g.strength == named && e == differs {
+		return wrongGPUf("%s", d.doubt)
+	}
+	return nil
+}

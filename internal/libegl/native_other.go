@@ -1,0 +1,3 @@
+package libegl
+
+func (*Driver) describeNative(*Device) {}
