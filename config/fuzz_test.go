@@ -26,6 +26,7 @@ func FuzzParse(f *testing.F) {
 	for _, bad := range badFiles() {
 		f.Add(uint8(slices.Index(endings, filepath.Ext(bad.Name))), bad.Data)
 	}
+	f.Add(uint8(2), []byte("\n\n\n\xd1\xe0\xf1\xe8"))
 	f.Fuzz(func(t *testing.T, format uint8, data []byte) {
 		ending := endings[int(format)%len(endings)]
 		p, err := Parse("a"+ending, data)
@@ -36,7 +37,7 @@ func FuzzParse(f *testing.F) {
 				t.Fatalf("malformed error %#v", err)
 			}
 			for _, d := range ds {
-				if d.File != "a"+ending || d.Line > bytes.Count(text, []byte("\n"))+2 {
+				if d.File != "a"+ending || d.Line > bytes.Count(data, []byte("\n"))+bytes.Count(data, []byte("\r"))+2 {
 					t.Fatalf("no such place: %v", d)
 				}
 			}

@@ -32,7 +32,7 @@ func TestWatchFollowsLinks(t *testing.T) {
 	s.expect("one")
 
 	s.link("..2", "system/..data")
-	check(t, os.RemoveAll(s.path("system/..1")))
+	s.remove("system/..1")
 	s.expect("two")
 	s.link("../other/policy.yaml", "system/policy.yaml")
 	s.expect("three")

@@ -83,7 +83,7 @@ func TestWatch(t *testing.T) {
 	s.write("user/policy.d/.a.yaml.swp", "x")
 	s.expectSilence(3 * settleTime)
 
-	check(t, os.RemoveAll(s.path("user")))
+	s.remove("user")
 	s.expect("in-place")
 }
 
