@@ -9,18 +9,18 @@ import (
 // optional.
 type Request struct {
 	// App is the program's name. A folder and an ".exe" ending are ignored.
-	App string
+	App string `json:"app,omitempty"`
 	// Tags tell instances of one program apart, such as "left" and "right".
-	Tags []string
+	Tags []string `json:"tags,omitempty"`
 	// User is the account that runs the program.
-	User string
+	User string `json:"user,omitempty"`
 	// Power orders the GPUs where no rule sets a power.
-	Power Power
+	Power Power `json:"power,omitempty"`
 	// Backend is tried first where no rule sets the backends.
-	Backend Backend
+	Backend Backend `json:"backend,omitempty"`
 	// GPU names a GPU to put first: an id, a PCI address, "vendor:device" or
 	// a LUID.
-	GPU string
+	GPU string `json:"gpu,omitempty"`
 }
 
 // String describes the request for people, as in `app "cad", power high`.

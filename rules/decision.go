@@ -76,6 +76,29 @@ func takesMaxVersion(b policy.Backend) bool {
 	return b == policy.BackendD3D11 || b == policy.BackendOpenGL || b == policy.BackendOpenGLES
 }
 
+// RuleName returns the name of the candidate's rule, or for a rule without one
+// its file's name and line. It is empty if no rule added the candidate.
+func (c Candidate) RuleName() string {
+	if c.Rule == nil {
+		return ""
+	}
+	return c.decision.program.rules[c.rule].label
+}
+
+// Applied returns the rules whose `when` held, in order.
+func (d *Decision) Applied() []*policy.Rule {
+	var applied []*policy.Rule
+	for i := range d.program.rules {
+		if d.ruleRow(i)[0] == applies {
+			applied = append(applied, d.program.rules[i].Rule)
+		}
+	}
+	return applied
+}
+
+// Failed reports whether an expression failed. [Decision.Warnings] has the details.
+func (d *Decision) Failed() bool { return len(d.failures) > 0 }
+
 // FirstChoice reports whether the machine has what is wanted most: the GPU that
 // the caller names, else one that the first applicable rule matches, else any
 // hardware. While a machine boots, it is what to wait for.

@@ -24,6 +24,7 @@ type Explanation struct {
 
 // An Outcome is what became of one rule or denial.
 type Outcome struct {
+	// Name is as [Candidate.RuleName] gives it.
 	Name   string     `json:"name"`
 	Source policy.Pos `json:"source,omitzero"`
 	// Applies says whether its `when` held.
@@ -90,7 +91,7 @@ type explainer struct {
 
 func (x *explainer) denial(i int) Outcome {
 	d, row := &x.program.denials[i], x.denialRow(i)
-	o := x.outcome(&d.entry, d.Name, d.When, row[0])
+	o := x.outcome(&d.entry, d.When, row[0])
 	for g, m := range row.gpus() {
 		switch m {
 		case unmatched:
@@ -104,7 +105,7 @@ func (x *explainer) denial(i int) Outcome {
 
 func (x *explainer) rule(i int) Outcome {
 	r, row := &x.program.rules[i], x.ruleRow(i)
-	o := x.outcome(&r.entry, r.Name, r.When, row[0])
+	o := x.outcome(&r.entry, r.When, row[0])
 	if why := x.lacks(r.Backends.Value); why != "" && o.Applies {
 		o.Reason += "; dropped from its backends: " + why
 	}
@@ -133,8 +134,8 @@ func (x *explainer) rule(i int) Outcome {
 	return o
 }
 
-func (x *explainer) outcome(e *entry, name string, when policy.Condition, m mark) Outcome {
-	o := Outcome{Name: name, Source: e.pos, Applies: m == applies, Reason: "applies"}
+func (x *explainer) outcome(e *entry, when policy.Condition, m mark) Outcome {
+	o := Outcome{Name: e.label, Source: e.pos, Applies: m == applies, Reason: "applies"}
 	switch m {
 	case unvisited:
 		o.Reason = "not reached: " + x.ender().cite() + " ends the list"

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
@@ -34,18 +33,6 @@ func (c Candidate) Reason() string {
 		return reason + ", ranked by " + oneLine(r.Prefer.Value)
 	}
 	return reason + ", ranked by power " + string(r.Power.Or(d.power))
-}
-
-// cite names the entry with its file and line.
-func (e *entry) cite() string {
-	if e.pos.Line == 0 {
-		return e.title
-	}
-	place := e.pos.File + ":" + strconv.Itoa(e.pos.Line)
-	if kind, _, unnamed := strings.Cut(e.title, " at "); unnamed && strings.HasPrefix(kind, "the ") {
-		return kind + " at " + place
-	}
-	return e.title + " (" + place + ")"
 }
 
 // Warnings say where the decision is not what the policy or the request wanted
@@ -183,7 +170,7 @@ func (d *Decision) rejection(g int) string {
 	}
 	fallback := d.program.policy.Defaults.Fallback
 	return fmt.Sprintf("left out: no rule adds it, and the defaults (%s) have fallback: %s",
-		cmp.Or(policy.Pos{File: fallback.Pos.File, Line: fallback.Pos.Line}.String(), "built in"), fallback.Value)
+		cmp.Or(fileAndLine(fallback.Pos), "built in"), fallback.Value)
 }
 
 // lacks names the backends that the system does not have, or returns "".

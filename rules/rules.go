@@ -7,9 +7,7 @@ package rules
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strconv"
 
 	"github.com/gpuselect/gpuselect/internal/condition"
 	"github.com/gpuselect/gpuselect/policy"
@@ -24,9 +22,7 @@ type Program struct {
 
 // An entry is what rules and denials have in common.
 type entry struct {
-	// title names the entry in messages: `rule "cad"`.
-	title     string
-	pos       policy.Pos
+	identity
 	when, gpu *condition.Program
 	// software says whether the entry is also tried on the software renderer.
 	software bool
@@ -50,21 +46,21 @@ func Compile(p *policy.Policy) (*Program, error) {
 	c := compiler{Compiler: condition.NewCompiler(p), policy: p}
 	program := &Program{policy: p, denials: make([]denial, len(p.Deny)), rules: make([]rule, len(p.Rules))}
 
-	c.title = "defaults"
+	c.identity = identity{title: "defaults"}
 	checkKeyword(&c, p.Defaults.Power)
 	checkKeyword(&c, p.Defaults.Fallback)
 	c.checkBackends(p.Defaults.Backends)
 	for i := range p.Deny {
 		d := &p.Deny[i]
-		c.title = title("deny entry", d.Name, d.Pos, i)
+		c.identity = identify("deny entry", d.Name, d.Pos, i)
 		c.checkBackends(d.Backends)
-		program.denials[i] = denial{c.entry(d.Pos, d.When, d.GPU), d, allBackends}
+		program.denials[i] = denial{c.entry(d.When, d.GPU), d, allBackends}
 		if d.Backends.IsSet {
 			program.denials[i].backends = setOf(d.Backends.Value)
 		}
 	}
 	for i := range p.Rules {
-		c.title = title("rule", p.Rules[i].Name, p.Rules[i].Pos, i)
+		c.identity = identify("rule", p.Rules[i].Name, p.Rules[i].Pos, i)
 		program.rules[i] = c.rule(&p.Rules[i])
 	}
 	if err := c.diagnostics.Err(); err != nil {
@@ -73,21 +69,11 @@ func Compile(p *policy.Policy) (*Program, error) {
 	return program, nil
 }
 
-// title names an entry by its name, else by its line, else by its number.
-func title(kind, name string, pos policy.Pos, index int) string {
-	switch {
-	case name != "":
-		return kind + " " + strconv.Quote(name)
-	case pos.Line > 0:
-		return "the " + kind + " at " + filepath.Base(pos.File) + ":" + strconv.Itoa(pos.Line)
-	}
-	return kind + " " + strconv.Itoa(index+1)
-}
-
 type compiler struct {
 	*condition.Compiler
+	// identity is that of the entry under compilation.
+	identity
 	policy      *policy.Policy
-	title       string
 	diagnostics policy.Diagnostics
 }
 
@@ -106,8 +92,8 @@ func (c *compiler) keep(p *condition.Program, problems []condition.Problem) *con
 	return p
 }
 
-func (c *compiler) entry(pos policy.Pos, when, gpu policy.Condition) entry {
-	e := entry{title: c.title, pos: pos, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
+func (c *compiler) entry(when, gpu policy.Condition) entry {
+	e := entry{identity: c.identity, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
 	e.software = slices.Contains(e.gpu.Values("gpu.kind"), "software") || slices.Contains(e.gpu.Values("gpu.id"), "software")
 	return e
 }
@@ -125,7 +111,7 @@ func (c *compiler) rule(r *policy.Rule) rule {
 	for _, arg := range r.Args {
 		c.checkTemplate(arg)
 	}
-	return rule{c.entry(r.Pos, r.When, r.GPU), r, c.keep(c.Prefer(r.Prefer))}
+	return rule{c.entry(r.When, r.GPU), r, c.keep(c.Prefer(r.Prefer))}
 }
 
 // checkDisplay refuses the combinations that EGL_ANGLE_platform_angle_d3d

@@ -1,0 +1,102 @@
+// Package fleet evaluates policies against saved machines: the outcome on each,
+// what a change of policy would move, and an admin's expectations.
+package fleet
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+// A Fleet is a list of machines that are read only while they are evaluated,
+// so that memory holds results and not snapshots.
+type Fleet struct {
+	// Names are the snapshots' paths below the fleet's folder, in order.
+	Names []string
+	// Progress, if set, is called from any goroutine with the number done so far.
+	Progress func(done int)
+
+	read func(name string) (*hw.Machine, error)
+}
+
+// Open lists the files that end in ".json" in and below a folder, hidden ones
+// apart. A path that is no folder is a fleet of one.
+func Open(path string) (*Fleet, error) {
+	if !IsDir(path) {
+		return &Fleet{Names: []string{path}, read: hw.ReadSnapshot}, nil
+	}
+	f := &Fleet{read: func(name string) (*hw.Machine, error) { return hw.ReadSnapshot(filepath.Join(path, name)) }}
+	err := fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
+		hidden := name != "." && strings.HasPrefix(entry.Name(), ".")
+		switch {
+		case err != nil:
+			return fmt.Errorf("%s: %w", path, err)
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case !hidden && entry.Type()&^fs.ModeSymlink == 0 && strings.EqualFold(filepath.Ext(name), ".json"):
+			f.Names = append(f.Names, name)
+		}
+		return nil
+	})
+	if err == nil && len(f.Names) == 0 {
+		err = fmt.Errorf("%s holds no snapshot (save one on each machine with `gpuselect list --json > NAME.json`)", path)
+	}
+	return f, err
+}
+
+// Of returns the fleet of one machine.
+func Of(name string, m *hw.Machine) *Fleet {
+	return &Fleet{Names: []string{name}, read: func(string) (*hw.Machine, error) { return m, nil }}
+}
+
+// IsDir reports whether path is a folder.
+func IsDir(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// A Failure is a machine that could not be evaluated.
+type Failure struct {
+	Machine string `json:"machine"`
+	Error   string `json:"error"`
+}
+
+// each evaluates every machine, on all cores, and hands the results to collect
+// in the order of the names.
+func each[T any](f *Fleet, evaluate func(*rules.Facts) (T, error), collect func(name string, result T)) []Failure {
+	results, errs := make([]T, len(f.Names)), make([]error, len(f.Names))
+	var next, done atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(f.Names)) {
+		workers.Go(func() {
+			for i := next.Add(1) - 1; i < int64(len(f.Names)); i = next.Add(1) - 1 {
+				var m *hw.Machine
+				if m, errs[i] = f.read(f.Names[i]); errs[i] == nil {
+					results[i], errs[i] = evaluate(rules.FactsOf(m))
+				}
+				if f.Progress != nil {
+					f.Progress(int(done.Add(1)))
+				}
+			}
+		})
+	}
+	workers.Wait()
+
+	failures := []Failure{}
+	for i, name := range f.Names {
+		if errs[i] != nil {
+			failures = append(failures, Failure{name, errs[i].Error()})
+		} else {
+			collect(name, results[i])
+		}
+	}
+	return failures
+}

@@ -1,0 +1,80 @@
+package fleet
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+// An Outcome is the first candidate of a decision. The zero Outcome is no GPU.
+type Outcome struct {
+	GPU     string         `json:"gpu"`
+	Name    string         `json:"name"`
+	Backend policy.Backend `json:"backend"`
+	Rule    string         `json:"rule"`
+}
+
+func outcomeOf(d *rules.Decision) Outcome {
+	if len(d.Candidates) == 0 {
+		return Outcome{}
+	}
+	c := d.Candidates[0]
+	// Cloned, so that a result does not keep its snapshot's text in memory.
+	return Outcome{strings.Clone(c.GPU.ID), strings.Clone(c.GPU.Name), c.Backend, c.RuleName()}
+}
+
+// concern is highest for no GPU, then for software.
+func (o Outcome) concern() int {
+	switch o.GPU {
+	case "":
+		return 2
+	case hw.SoftwareID:
+		return 1
+	}
+	return 0
+}
+
+// A Group is the machines that have one outcome.
+type Group struct {
+	Outcome
+	// Warnings are given for no GPU, for software and for an expression that failed.
+	Warnings []string `json:"warnings"`
+	Machines []string `json:"machines"`
+}
+
+// Plan groups a fleet by its outcome for one request: machines with no GPU
+// first, then those on software, then the largest groups.
+func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Failure) {
+	type key struct {
+		Outcome
+		warnings string
+	}
+	const separator = "\x00"
+	groups := []Group{}
+	index := map[key]int{}
+	failures := each(f, func(facts *rules.Facts) (key, error) {
+		d, err := program.Decide(facts, req)
+		if err != nil {
+			return key{}, err
+		}
+		k := key{Outcome: outcomeOf(d)}
+		if k.concern() > 0 || d.Failed() {
+			k.warnings = strings.Join(d.Warnings(), separator)
+		}
+		return k, nil
+	}, func(name string, k key) {
+		if _, seen := index[k]; !seen {
+			index[k] = len(groups)
+			groups = append(groups, Group{Outcome: k.Outcome, Warnings: strings.FieldsFunc(k.warnings, func(r rune) bool { return r == 0 })})
+		}
+		groups[index[k]].Machines = append(groups[index[k]].Machines, name)
+	})
+	slices.SortStableFunc(groups, func(a, b Group) int {
+		return cmp.Or(cmp.Compare(b.concern(), a.concern()), cmp.Compare(len(b.Machines), len(a.Machines)))
+	})
+	return groups, failures
+}

@@ -1,0 +1,139 @@
+// Package isolate runs one job in a child process, so that a driver which
+// crashes or hangs takes only that process with it.
+//
+// The parent writes the job to the child's standard input as a line of JSON and
+// keeps the pipe open. The child answers on standard output after a marker,
+// since drivers print there too, and exits when the pipe closes, so it never
+// outlives its parent.
+package isolate
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"time"
+)
+
+const (
+	// variable is set in a child, to the version of this protocol.
+	variable = "GPUSELECT_PROBE"
+	version  = "1"
+	marker   = "\n\x00gpuselect-answer:"
+	// grace is how long a killed child is waited for. One that is stuck inside
+	// the kernel's driver cannot die until the driver lets it.
+	grace = 300 * time.Millisecond
+)
+
+// IsChild reports whether this process was started by Run.
+func IsChild() bool { return os.Getenv(variable) != "" }
+
+// Serve answers the parent's job and ends the process.
+func Serve[Job, Answer any](handle func(Job) Answer) {
+	var job Job
+	if err := json.NewDecoder(os.Stdin).Decode(&job); err != nil || os.Getenv(variable) != version {
+		fmt.Fprintf(os.Stderr, "%s is set, but no job of version %s came; unset it\n", variable, version)
+		os.Exit(2)
+	}
+	go func() {
+		_, _ = io.Copy(io.Discard, os.Stdin) // any end of the pipe is the signal
+		os.Exit(1)
+	}()
+	answer, err := json.Marshal(handle(job))
+	if err == nil {
+		// One write, which a driver's thread cannot split.
+		_, err = os.Stdout.Write(slices.Concat([]byte(marker), answer, []byte("\n")))
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(2)
+	}
+	os.Exit(0)
+}
+
+// A Child says how to start a process that calls Serve.
+type Child struct {
+	Path    string
+	Environ []string
+	Timeout time.Duration
+}
+
+// Run gives job to a new child and returns its answer. A crash or a timeout is
+// an error that says so. No process of the child's group is left behind.
+func Run[Answer, Job any](ctx context.Context, c Child, job Job) (answer Answer, err error) {
+	line, err := json.Marshal(job)
+	if err != nil {
+		return answer, err
+	}
+	var stdout, stderr capture
+	cmd := exec.Command(c.Path)
+	cmd.Env = append(slices.Clip(c.Environ), variable+"="+version)
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, &stderr, grace
+	detach(cmd)
+	stdin, err := cmd.StdinPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		return answer, fmt.Errorf("cannot start the probe: %w", err)
+	}
+	defer kill(cmd.Process) // whatever the driver has started
+	exited := make(chan error, 1)
+	go func() {
+		_, _ = stdin.Write(line) // if the child is gone, its exit says why
+		exited <- cmd.Wait()
+	}()
+
+	ctx, cancel := context.WithTimeoutCause(ctx, c.Timeout, fmt.Errorf("the driver hung: timed out after %v", c.Timeout))
+	defer cancel()
+	select {
+	case exit := <-exited:
+		_, text, answered := bytes.Cut(stdout.tail, []byte(marker))
+		if !answered {
+			return answer, cause(exit, stderr)
+		}
+		return answer, json.NewDecoder(bytes.NewReader(text)).Decode(&answer)
+	case <-ctx.Done():
+		kill(cmd.Process)
+		select {
+		case <-exited:
+		case <-time.After(grace):
+		}
+		return answer, context.Cause(ctx)
+	}
+}
+
+// cause words the end of a child that gave no answer.
+func cause(exit error, stderr capture) error {
+	// The Go runtime catches a fault in C code, names it and exits with 2.
+	for line := range bytes.Lines(slices.Concat(stderr.head, []byte("\n"), stderr.tail)) {
+		if bytes.HasPrefix(line, []byte("SIG")) || bytes.HasPrefix(line, []byte("Exception 0x")) {
+			return fmt.Errorf("the driver crashed: %s", bytes.TrimSpace(line))
+		}
+	}
+	if exit == nil {
+		return errors.New("the probe ended without an answer (does its main call selector.ServeProbe first?)")
+	}
+	text := bytes.TrimSpace(stderr.tail)
+	if last := text[bytes.LastIndexByte(text, '\n')+1:]; len(last) > 0 {
+		return fmt.Errorf("the driver crashed: %w: %.200s", exit, last)
+	}
+	return fmt.Errorf("the driver crashed: %w", exit)
+}
+
+// A capture keeps the start and the end of a stream of any length.
+type capture struct{ head, tail []byte }
+
+func (c *capture) Write(p []byte) (int, error) {
+	const keep = 64 << 10
+	c.head = append(c.head, p[:min(len(p), keep-len(c.head))]...)
+	if c.tail = append(c.tail, p...); len(c.tail) > 2*keep {
+		c.tail = slices.Clone(c.tail[len(c.tail)-keep:])
+	}
+	return len(p), nil
+}

@@ -1,0 +1,127 @@
+// Package shell writes variables and words so that a shell, or systemd, reads
+// back exactly the text that they hold.
+package shell
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A Syntax is a language in which variables are set.
+type Syntax struct {
+	Name string
+	// set and unset are formats for a name, and for set a quoted value.
+	set, unset string
+	quote      func(string) string
+}
+
+// Syntaxes lists them all.
+var Syntaxes = []Syntax{
+	{"sh", "export %s=%s\n", "unset %s\n", quoteSh},
+	{"fish", "set -gx %s %s\n", "set -e %s\n", quoteFish},
+	{"powershell", "$env:%s = %s\n", "$env:%s = $null\n", quotePowerShell},
+	// An EnvironmentFile cannot remove a variable; the unit has to.
+	{"systemd", "%s=%s\n", "# add to the unit: UnsetEnvironment=%s\n", quoteSystemd},
+}
+
+// Script returns the lines that remove and set variables. Names cannot be
+// quoted, so one that is more than letters, digits and "_" is an error, as is a
+// value that no environment can hold.
+func (s Syntax) Script(env map[string]string, unset []string) (string, error) {
+	var b strings.Builder
+	for _, name := range unset {
+		fmt.Fprintf(&b, s.unset, name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(env)) {
+		if name == "" || unicode.IsDigit(rune(name[0])) || strings.ContainsFunc(name, func(r rune) bool { return !isWordChar(r) }) {
+			return "", fmt.Errorf("%s cannot set a variable named %q", s.Name, name)
+		}
+		if strings.ContainsRune(env[name], 0) {
+			return "", fmt.Errorf("the value of %s holds a NUL character", name)
+		}
+		fmt.Fprintf(&b, s.set, name, s.quote(env[name]))
+	}
+	return b.String(), nil
+}
+
+// Word quotes one argument for sh, unless it needs no quotes.
+func Word(s string) string {
+	if s != "" && !strings.ContainsFunc(s, func(r rune) bool { return !isWordChar(r) && !strings.ContainsRune("-+=.,:/@", r) }) {
+		return s
+	}
+	return quoteSh(s)
+}
+
+func isWordChar(r rune) bool {
+	return r == '_' || '0' <= r && r <= '9' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
+}
+
+// needsEscape picks the characters that a terminal would act on if the script
+// were printed. A newline stays: sh's $(…) would drop it.
+func needsEscape(r rune) bool {
+	return r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r))
+}
+
+// singleQuoted writes s between apostrophes, with what escape returns, if
+// anything, in place of a character.
+func singleQuoted(s string, escape func(rune) string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if escaped := escape(r); escaped != "" {
+			b.WriteString(escaped)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return "'" + b.String() + "'"
+}
+
+func quoteSh(s string) string {
+	return singleQuoted(s, func(r rune) string {
+		switch {
+		case r == '\'':
+			return `'\''`
+		case needsEscape(r):
+			octal := ""
+			for _, c := range []byte(string(r)) {
+				octal += fmt.Sprintf(`\%03o`, c)
+			}
+			return `'"$(printf '` + octal + `')"'`
+		}
+		return ""
+	})
+}
+
+func quoteFish(s string) string {
+	return singleQuoted(s, func(r rune) string {
+		switch {
+		case r == '\'' || r == '\\':
+			return `\` + string(r)
+		case needsEscape(r):
+			return fmt.Sprintf(`'\u%04x'`, r)
+		}
+		return ""
+	})
+}
+
+// quotePowerShell writes ASCII on one line. PowerShell decodes a program's
+// output in the console's code page, hands it on line by line, and takes
+// typographic apostrophes for quotes.
+func quotePowerShell(s string) string {
+	return singleQuoted(s, func(r rune) string {
+		switch {
+		case r == '\'':
+			return "''"
+		case r < ' ' || r > '~':
+			return fmt.Sprintf("' + [char]::ConvertFromUtf32(%#x) + '", r)
+		}
+		return ""
+	})
+}
+
+func quoteSystemd(s string) string {
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "`", "\\`", `$`, `\$`).Replace(s) + `"`
+}
