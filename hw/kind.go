@@ -23,6 +23,9 @@ func kindByIdentity(g *GPU) Kind {
 	case "apple", "qualcomm":
 		return KindIntegrated
 	case "nvidia":
+		if g.DeviceID == 0x2e12 { // GB10 shares the processor's package and memory
+			return KindIntegrated
+		}
 		return KindDiscrete
 	case "intel":
 		switch {

@@ -36,7 +36,7 @@ func decodeObject(object jsonpos.Value, field func(key string, v jsonpos.Value) 
 }
 
 // isUnknown reports whether v is absent, null or "".
-func isUnknown(v jsonpos.Value) bool { return v.Type() == jsonpos.Null || string(v.Raw) == `""` }
+func isUnknown(v jsonpos.Value) bool { return v.Type() == jsonpos.Null || v.Raw == `""` }
 
 func wrongType(v jsonpos.Value, want jsonpos.Type) error {
 	return fmt.Errorf("must be %s, not %s", want, v.Type())
@@ -46,7 +46,7 @@ func decodeText(v jsonpos.Value, into *string) error {
 	switch v.Type() {
 	case jsonpos.Null:
 	case jsonpos.String:
-		*into = strings.TrimSpace(v.Text())
+		*into = strings.Clone(strings.TrimSpace(v.Text()))
 	default:
 		return wrongType(v, jsonpos.String)
 	}
@@ -80,7 +80,7 @@ func decodeTexts(v jsonpos.Value, into *[]string) error {
 // decodeVersion keeps the digits of a bare number: 535.100 is not 535.1.
 func decodeVersion(v jsonpos.Value, into *string) error {
 	if v.Type() == jsonpos.Number {
-		*into = string(v.Raw)
+		*into = strings.Clone(v.Raw)
 		return nil
 	}
 	return decodeText(v, into)
@@ -115,7 +115,7 @@ func decodeHex(v jsonpos.Value, into encoding.TextUnmarshaler) error {
 	if v.Type() != jsonpos.Number {
 		return decodeParsed(v, into)
 	}
-	if n, err := strconv.ParseUint(string(v.Raw), 10, 64); err == nil {
+	if n, err := strconv.ParseUint(v.Raw, 10, 64); err == nil {
 		return fmt.Errorf(`must be a hex string, not a number (write "0x%04x" if %d is decimal, or "0x%d" if it is hexadecimal)`, n, n, n)
 	}
 	return errors.New("must be a hex string, not a number (put it in quotes)")
@@ -128,7 +128,8 @@ func decodeFlag(v jsonpos.Value, into *Flag) error {
 	if v.Type() != jsonpos.Bool {
 		return wrongType(v, jsonpos.Bool)
 	}
-	return into.UnmarshalJSON(v.Raw)
+	*into = FlagOf(v.Raw == "true")
+	return nil
 }
 
 // decodeCount reads a whole number, also as tools that hold every number in a
@@ -140,10 +141,10 @@ func decodeCount(v jsonpos.Value) (uint64, error) {
 	if v.Type() != jsonpos.Number {
 		return 0, wrongType(v, jsonpos.Number)
 	}
-	if n, err := strconv.ParseUint(string(v.Raw), 10, 64); err == nil {
+	if n, err := strconv.ParseUint(v.Raw, 10, 64); err == nil {
 		return n, nil
 	}
-	if f, err := strconv.ParseFloat(string(v.Raw), 64); err == nil && f == math.Trunc(f) && 0 <= f && f <= 1<<53 {
+	if f, err := strconv.ParseFloat(v.Raw, 64); err == nil && f == math.Trunc(f) && 0 <= f && f <= 1<<53 {
 		return uint64(f), nil
 	}
 	return 0, fmt.Errorf("%.80s is not a whole number between 0 and 2^64", v.Raw)

@@ -78,7 +78,7 @@ func (id BootID) MarshalText() ([]byte, error) { return []byte(id.String()), nil
 
 // UnmarshalText reads an ID in any spelling that a policy takes for a LUID.
 func (id *BootID) UnmarshalText(text []byte) error {
-	n, err := ident.ParseLUID(string(text))
+	n, err := ident.ParseBootID("ID", string(text))
 	*id = BootID(n)
 	return err
 }

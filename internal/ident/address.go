@@ -1,6 +1,7 @@
 package ident
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -26,15 +27,18 @@ func ParseAddress(text string) (string, error) {
 		s = strings.TrimPrefix(s, prefix)
 	}
 	parts := strings.Split(strings.NewReplacer("_", ":", ".", ":").Replace(s), ":")
-	if len(parts) == 3 {
-		// Xorg's BusID "PCI:10:0:0" is decimal, and much like a hex address.
-		if !strings.ContainsAny(s, "._") {
-			if hex, decimal := address(parts, 16), address(parts, 10); hex != "" && decimal != "" && hex != decimal {
-				return "", fmt.Errorf("address %.80q is ambiguous: write %s if it is decimal, as in xorg.conf, or %s if it is hexadecimal", text, decimal, hex)
-			}
+	hex, decimal := address(parts, 16), ""
+	if len(parts) == 3 && !strings.ContainsAny(s, "._") {
+		// Xorg's BusID, "PCI:10:0:0" or with a domain "PCI:10@0:0:0", is decimal.
+		if bus, domain, ok := strings.Cut(parts[0], "@"); ok {
+			parts = []string{domain, bus, parts[1], parts[2]}
 		}
+		decimal = address(parts, 10)
 	}
-	if a := address(parts, 16); a != "" {
+	if hex != "" && decimal != "" && hex != decimal {
+		return "", fmt.Errorf("address %.80q is ambiguous: write %s if it is decimal, as in xorg.conf, or %s if it is hexadecimal", text, decimal, hex)
+	}
+	if a := cmp.Or(hex, decimal); a != "" {
 		return a, nil
 	}
 	return "", fmt.Errorf("address %.80q is not a PCI address such as 0000:01:00.0 or 01:00.0", text)
@@ -42,7 +46,8 @@ func ParseAddress(text string) (string, error) {
 
 // address formats three or four numbers, or returns "" if they are no address.
 func address(parts []string, base int) string {
-	if len(parts) == 3 {
+	// In "0000:01:00" it is the function that is missing, not the domain.
+	if len(parts) == 3 && len(parts[0]) < 4 {
 		parts = append([]string{"0"}, parts...)
 	}
 	if len(parts) != 4 {

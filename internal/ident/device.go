@@ -11,7 +11,8 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 	s := normal(text)
 	bad := fmt.Errorf("device %.80q is not a hex ID such as 2204 or 10de:2204 (to match a product's name, use the key \"name\")", text)
 
-	first, second, paired := "", s, false
+	var first, second string
+	var paired bool
 	if digits, ok := labelled(s, "dev_", "device=", "device id:"); ok {
 		second = digits
 		first, paired = labelled(s, "ven_", "vendor=", "vendor id:")
@@ -31,6 +32,9 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 	if device, err = ParseID("device", second); err != nil {
 		return 0, 0, err
 	}
+	if device == 0 {
+		return 0, 0, errZero("device", text)
+	}
 	if paired {
 		name, id, err := ParseVendor(first)
 		if err != nil {
@@ -47,7 +51,7 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 		return 0, 0, fmt.Errorf("device %.80q is ambiguous: write %04x:%04x or %04x:%04x, the vendor first", text, high, low, low, high)
 	case VendorName(low) != "":
 		return low, high, nil
-	case VendorName(high) != "":
+	case VendorName(high) != "" && low != 0:
 		return high, low, nil
 	}
 	return 0, device, nil

@@ -87,8 +87,7 @@ func ParseVendor(text string) (name string, id uint32, err error) {
 		s = digits
 	}
 	if digits, ok := hexDigits(s); ok {
-		id, err := parseID("vendor", text, digits, hasHexPrefix(s))
-		return "", id, err
+		return vendorByID(text, digits, hasHexPrefix(s))
 	}
 	if name := companyName(s); name != "" {
 		return name, 0, nil
@@ -97,8 +96,7 @@ func ParseVendor(text string) (name string, id uint32, err error) {
 	if before, inside, ok := strings.Cut(s, " ["); ok && strings.HasSuffix(s, "]") {
 		for _, part := range []string{strings.TrimSuffix(s[strings.LastIndex(s, "[")+1:], "]"), before} {
 			if digits, ok := hexDigits(part); ok && len(digits) == 4 && inside != "" {
-				id, err := parseID("vendor", text, digits, true)
-				return "", id, err
+				return vendorByID(text, digits, true)
 			}
 		}
 	}
@@ -106,6 +104,18 @@ func ParseVendor(text string) (name string, id uint32, err error) {
 		return "", 0, suggest.Unknown("vendor", text, []string{best})
 	}
 	return "", 0, fmt.Errorf("unknown vendor %.80q (use a name such as intel, amd or nvidia, or a hex ID such as 10de)", text)
+}
+
+func vendorByID(text, digits string, prefixed bool) (name string, id uint32, err error) {
+	if id, err = parseID("vendor", text, digits, prefixed); err == nil && id == 0 {
+		err = errZero("vendor", text)
+	}
+	return "", id, err
+}
+
+// errZero refuses the value that stands for an unknown one.
+func errZero(what, text string) error {
+	return fmt.Errorf("%s %.80q is zero, which no adapter has", what, text)
 }
 
 // companyName returns the short name for a company's full one, or "".

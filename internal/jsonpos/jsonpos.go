@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -15,7 +16,7 @@ import (
 type Value struct {
 	// Offset is where Raw starts in the document.
 	Offset int
-	Raw    []byte
+	Raw    string
 }
 
 // A Type is one of JSON's types, worded for a message.
@@ -53,7 +54,7 @@ func (v Value) Errorf(format string, args ...any) *Error {
 // Parse checks a document and returns its top value.
 func Parse(document []byte) (Value, *Error) {
 	if json.Valid(document) {
-		return Value{Raw: document}.next(0), nil
+		return Value{Raw: string(document)}.next(0), nil
 	}
 	// The decoder, unlike Unmarshal, tells an early end from a bad character.
 	var top json.RawMessage
@@ -91,13 +92,14 @@ func (v Value) Type() Type {
 	return Number
 }
 
-// Text returns the contents of a String.
+// Text returns the contents of a String. Like Raw, it keeps the whole document
+// in memory unless it is cloned.
 func (v Value) Text() string {
-	if bytes.IndexByte(v.Raw, '\\') < 0 {
-		return string(v.Raw[1 : len(v.Raw)-1])
+	if !strings.Contains(v.Raw, `\`) {
+		return v.Raw[1 : len(v.Raw)-1]
 	}
 	var s string
-	_ = json.Unmarshal(v.Raw, &s) // Parse has checked it
+	_ = json.Unmarshal([]byte(v.Raw), &s) // Parse has checked it
 	return s
 }
 

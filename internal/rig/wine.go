@@ -34,30 +34,24 @@ func Wine(tb testing.TB) *Windows {
 	w.env = append(Environ(tb, Xvfb(tb)), skipLog+"=", "WINEPREFIX="+w.prefix, "TMPDIR="+shortTempDir(tb),
 		"WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=", "LC_ALL=C.UTF-8")
 
-	must := func(err error) {
-		tb.Helper()
-		if err != nil {
-			tb.Fatal(err)
-		}
-	}
 	for _, dir := range []string{"dosdevices", "drive_c/ProgramData", "drive_c/users"} {
-		must(os.MkdirAll(filepath.Join(w.prefix, dir), 0o755))
+		check(tb, os.MkdirAll(filepath.Join(w.prefix, dir), 0o755))
 	}
 	for _, name := range []string{"system.reg", "user.reg", "userdef.reg"} {
 		data, err := os.ReadFile(filepath.Join(template, name))
-		must(err)
-		must(os.WriteFile(filepath.Join(w.prefix, name), data, 0o644))
+		check(tb, err)
+		check(tb, os.WriteFile(filepath.Join(w.prefix, name), data, 0o644))
 	}
-	must(os.WriteFile(filepath.Join(w.prefix, ".update-timestamp"), []byte("disable\n"), 0o644))
-	must(os.Symlink(filepath.Join(template, "drive_c/windows"), w.Drive("windows")))
-	must(os.Symlink("../drive_c", filepath.Join(w.prefix, "dosdevices/c:")))
-	must(os.Symlink("/", filepath.Join(w.prefix, "dosdevices/z:")))
+	check(tb, os.WriteFile(filepath.Join(w.prefix, ".update-timestamp"), []byte("disable\n"), 0o644))
+	check(tb, os.Symlink(filepath.Join(template, "drive_c/windows"), w.Drive("windows")))
+	check(tb, os.Symlink("../drive_c", filepath.Join(w.prefix, "dosdevices/c:")))
+	check(tb, os.Symlink("/", filepath.Join(w.prefix, "dosdevices/z:")))
 	// The template's folder for temporary files is that of whoever made it.
-	must(os.Mkdir(w.Drive("temp"), 0o755))
+	check(tb, os.Mkdir(w.Drive("temp"), 0o755))
 	registry, err := os.OpenFile(filepath.Join(w.prefix, "user.reg"), os.O_APPEND|os.O_WRONLY, 0)
-	must(err)
+	check(tb, err)
 	_, err = registry.WriteString("\n[Environment]\n" + `"TEMP"="C:\\temp"` + "\n" + `"TMP"="C:\\temp"` + "\n")
-	must(errors.Join(err, registry.Close()))
+	check(tb, errors.Join(err, registry.Close()))
 
 	wineserver := Tool(tb, "wineserver")
 	server := func(arg string) error {
@@ -68,7 +62,7 @@ func Wine(tb testing.TB) *Windows {
 		return cmd.Run()
 	}
 	// It stays between programs, but not for good if this process is killed.
-	must(server("-p60"))
+	check(tb, server("-p60"))
 	tb.Cleanup(func() {
 		_ = server("-k") // fails if it has gone already
 		_ = server("-w")
@@ -128,17 +122,13 @@ func (*Windows) BuildTests(tb testing.TB, pkg string) Command {
 func newCapture(tb testing.TB) *os.File {
 	tb.Helper()
 	f, err := os.CreateTemp(shortTempDir(tb), "")
-	if err != nil {
-		tb.Fatal(err)
-	}
+	check(tb, err)
 	return f
 }
 
 func captured(tb testing.TB, f *os.File) string {
 	tb.Helper()
 	data, err := os.ReadFile(f.Name())
-	if err = errors.Join(err, f.Close()); err != nil {
-		tb.Fatal(err)
-	}
+	check(tb, errors.Join(err, f.Close()))
 	return string(data)
 }

@@ -2,6 +2,7 @@ package sysfs
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -36,6 +37,8 @@ type Device struct {
 	// Of amdgpu's attributes, only their existence is safe to learn: Sensors is
 	// a hwmon folder, Northbridge its in1_input, and BoardInfo board_info.
 	Sensors, Northbridge, BoardInfo bool
+
+	minors []string // the DRM nodes
 }
 
 // readDevice reads what the device's own folder says.
@@ -91,6 +94,10 @@ func driverVersion(t Tree, driver string) string {
 
 // addMinor records a DRM node, such as "card0" or "renderD128", whose folder is dir.
 func (d *Device) addMinor(t Tree, dir, minor string) {
+	if slices.Contains(d.minors, minor) {
+		return
+	}
+	d.minors = append(d.minors, minor)
 	switch {
 	case numbered(minor, "renderD"):
 		d.Render = t.Node("dev/dri/" + minor)

@@ -2,6 +2,7 @@ package sysfs
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"strings"
 )
@@ -63,30 +64,39 @@ func (s *scan) add(dir, name string) *Device {
 // followMinor goes from a DRM node to its device.
 func (s *scan) followMinor(minor string) {
 	t, dir := s.tree, drmClass+"/"+minor
-	device := dir + "/device"
-	name := linkName(t, device)
-	if name == "" {
-		uevent := t.Read(device + "/uevent")
-		name = cmp.Or(pciAddress("", uevent), property(uevent, "OF_NAME"), driver(t, device, uevent))
-	} else if numbered(name, "virtio") {
-		// Virtio devices are numbered as they are probed; the parent's name lasts.
-		if above, _, ok := strings.Cut(t.Link(dir), "/"+name+"/"); ok {
-			device, name = device+"/..", above[strings.LastIndexByte(above, '/')+1:]
-		}
-	}
-	if name == "" {
+	var d *Device
+	if i := slices.IndexFunc(s.devices, func(d *Device) bool { return slices.Contains(d.minors, minor) }); i >= 0 {
+		d = s.devices[i]
+	} else if device, name := parent(t, dir); name != "" {
+		d = s.add(device, name)
+		d.addMinor(t, dir, minor)
+	} else {
 		return
 	}
-	d := s.add(device, name)
-	if card := numbered(minor, "card"); card && !d.Card || !card && d.Render.Path == "" {
-		d.addMinor(t, dir, minor)
-	}
+	// The class lists connectors too, and a copy may have them only there.
 	if len(d.Outputs) == 0 {
-		// The class lists connectors too, and a copy may have them only there.
 		for _, entry := range s.class {
 			if strings.HasPrefix(entry, minor+"-") && !t.Exists(dir+"/"+entry) {
 				d.addConnector(t, drmClass, minor, entry)
 			}
 		}
 	}
+}
+
+// parent returns the folder and the name of the device that has a DRM node.
+func parent(t Tree, minorDir string) (dir, name string) {
+	dir = minorDir + "/device"
+	home, _, _ := strings.Cut(t.Link(minorDir), "/drm/")
+	if name = linkName(t, dir); name == "" || name == ".." {
+		name = path.Base(home)
+	}
+	switch {
+	case name == "." || name == "..":
+		uevent := t.Read(dir + "/uevent")
+		return dir, cmp.Or(pciAddress("", uevent), property(uevent, "OF_NAME"), driver(t, dir, uevent))
+	case numbered(name, "virtio") && path.Base(home) == name:
+		// Virtio devices are numbered as they are probed; their parents' names last.
+		return dir + "/..", path.Base(path.Dir(home))
+	}
+	return dir, name
 }

@@ -22,7 +22,6 @@ func Names() []string {
 }
 
 // Unpack writes the named fixture into a temporary folder and returns that.
-// The file "want" in it is what discovery must find there.
 func Unpack(tb testing.TB, name string) string {
 	tb.Helper()
 	data, err := machines.ReadFile("machines/" + name + ".txtar")

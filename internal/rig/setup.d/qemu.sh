@@ -1,6 +1,6 @@
 # QEMU, and Debian's kernel with the modules of the emulated graphics cards.
 # The kernel's package is unpacked and never installed.
-packages=(qemu-system-x86 busybox-static cpio xz-utils)
+packages=(qemu-system-x86 busybox-static cpio xz-utils pci.ids strace)
 
 # collect NAME copies a module after those that it needs, numbered in that order.
 collect() {

@@ -1,0 +1,273 @@
+package hw_test
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
+)
+
+func discoverRoot(tb testing.TB, dir string) *hw.Machine {
+	tb.Helper()
+	m, err := hw.DiscoverRoot(dir)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return m
+}
+
+// summary words each GPU's facts but its name, which depends on the system's
+// pci.ids, and the cure in Unusable.
+func summary(m *hw.Machine) (lines []string) {
+	for _, g := range m.GPUs {
+		facts := []string{g.ID, g.Vendor, string(g.Kind), g.Driver, g.DriverVersion, strings.TrimPrefix(g.RenderNode, "/dev/dri/")}
+		if g.VRAM != 0 {
+			facts = append(facts, fmt.Sprint(g.VRAM>>20, "MiB"))
+		}
+		facts = append(facts, g.Outputs...)
+		facts = append(facts, [...]string{"external?", "", "external"}[g.External], [...]string{"boot?", "", "boot"}[g.Boot])
+		if reason, _, _ := strings.Cut(g.Unusable, " ("); reason != "" {
+			facts = append(facts, "!", reason)
+		}
+		lines = append(lines, strings.Join(strings.Fields(strings.Join(facts, " ")), " "))
+	}
+	return lines
+}
+
+const (
+	displayOnly = "! display only: it shows a picture but cannot render one"
+	irisXe      = "pci:0000:00:02.0 intel integrated i915 renderD128 eDP-1 boot"
+	videoCore   = "platform:fec00000.v3d broadcom integrated v3d renderD128 HDMI-A-1 boot?"
+)
+
+// fixtures holds each fixture's GPUs, and which of them each order puts first.
+var fixtures = map[string]struct {
+	gpus            []string
+	low, high, auto int
+	onBattery       bool
+}{
+	"nvidia-before-apu": {low: 1, high: 0, auto: 1, onBattery: true, gpus: []string{
+		"pci:0000:01:00.0 nvidia discrete nvidia 550.78 renderD128",
+		"pci:0000:06:00.0 amd integrated amdgpu renderD129 512MiB eDP-1 boot",
+	}},
+	"apu-class-0380": {low: 1, high: 0, auto: 1, gpus: []string{
+		"pci:0000:c4:00.0 nvidia discrete nvidia 550.78 renderD128",
+		"pci:0000:c5:00.0 amd integrated amdgpu renderD129 512MiB eDP-1 boot?",
+	}},
+	"apu-4gib": {low: 1, high: 0, auto: 1, gpus: []string{
+		"pci:0000:03:00.0 amd discrete amdgpu renderD128 4096MiB",
+		"pci:0000:08:00.0 amd integrated amdgpu renderD129 4096MiB eDP-1 boot",
+	}},
+	"tower": {low: 0, high: 1, auto: 1, gpus: []string{
+		"pci:0000:00:02.0 intel integrated i915 renderD128",
+		"pci:0000:01:00.0 nvidia discrete nvidia 550.78 renderD129 DP-1 boot",
+	}},
+	"intel-arc": {high: 1, gpus: []string{irisXe, "pci:0000:03:00.0 intel discrete i915 renderD129"}},
+	"twins": {gpus: []string{
+		"pci:0000:03:00.0 amd discrete amdgpu renderD128 8192MiB HDMI-A-1 boot",
+		"pci:0000:07:00.0 amd discrete amdgpu renderD129 8192MiB HDMI-A-2",
+	}},
+	"egpu": {high: 1, gpus: []string{irisXe, "pci:0000:05:00.0 amd discrete amdgpu renderD129 16384MiB DP-5 external"}},
+	"dock": {gpus: []string{irisXe}},
+	"vfio": {gpus: []string{
+		irisXe,
+		"pci:0000:01:00.0 nvidia discrete vfio-pci ! bound to vfio-pci, which keeps it for a virtual machine",
+		"pci:0000:02:00.0 amd discrete ! no kernel driver is bound to it",
+	}},
+	"aspeed": {low: 1, high: 1, auto: 1, gpus: []string{
+		"pci:0000:03:00.0 aspeed unknown ast VGA-1 boot " + displayOnly,
+		"pci:0000:41:00.0 nvidia discrete nvidia 550.78 renderD128",
+	}},
+	"simpledrm":   {gpus: []string{"pci:0000:01:00.0 nvidia discrete nvidia 550.78 renderD128 DP-1 boot"}},
+	"pi4":         {gpus: []string{videoCore}},
+	"pi4-swapped": {gpus: []string{videoCore}},
+	"rk3588":      {gpus: []string{"platform:fb000000.gpu arm integrated panthor renderD130 HDMI-A-1 boot?"}},
+	"container": {low: 1, high: 1, auto: 1, gpus: []string{
+		irisXe + " ! /dev/dri/renderD128 does not exist",
+		"pci:0000:03:00.0 amd discrete amdgpu renderD129 16384MiB",
+	}},
+	"wsl2": {gpus: []string{"platform:dxg virtual dxgkrnl boot?"}},
+	"asleep": {low: 1, high: 0, auto: 1, onBattery: true, gpus: []string{
+		"pci:0000:01:00.0 nvidia discrete nvidia 550.78 renderD129",
+		"pci:0000:06:00.0 amd integrated amdgpu renderD128 eDP-1 boot",
+	}},
+	"nvidia-no-drm": {gpus: []string{"pci:0000:41:00.0 nvidia discrete nvidia 550.78 boot?"}},
+	"virtio": {low: 1, high: 1, auto: 1, gpus: []string{
+		"pci:0000:00:02.0 qemu virtual bochs-drm Virtual-1 boot " + displayOnly,
+		"pci:0000:00:03.0 redhat virtual virtio_gpu renderD128 Virtual-2",
+		"pci:0000:00:04.0 redhat virtual virtio_gpu renderD129 Virtual-3",
+	}},
+}
+
+func TestFixtures(t *testing.T) {
+	if diff := cmp.Diff(slices.Sorted(slices.Values(fakesys.Names())), slices.Sorted(maps.Keys(fixtures))); diff != "" {
+		t.Errorf("each fixture needs its result (-fixtures +results):\n%s", diff)
+	}
+	for name, want := range fixtures {
+		t.Run(name, func(t *testing.T) {
+			m := discoverRoot(t, fakesys.Unpack(t, name))
+			if diff := cmp.Diff(want.gpus, summary(m)); diff != "" {
+				t.Fatalf("(-want +got):\n%s", diff)
+			}
+			if m.Host.OS != hw.Linux || m.Host.OnBattery != hw.FlagOf(want.onBattery) {
+				t.Errorf("host is %+v", m.Host)
+			}
+			checkRoundTrip(t, m)
+
+			var usable []*hw.GPU
+			for i := range m.GPUs {
+				if m.GPUs[i].Unusable == "" {
+					usable = append(usable, &m.GPUs[i])
+				}
+			}
+			for range 2 {
+				for i, first := range []int{want.low, want.high, want.auto} {
+					if got := slices.MinFunc(usable, orders[i].compare); got != &m.GPUs[first] {
+						t.Errorf("%s gives %s, want %s", orders[i].name, got.ID, m.GPUs[first].ID)
+					}
+				}
+				slices.Reverse(usable)
+			}
+		})
+	}
+}
+
+// expand makes an archive from lines of "name contents", where ";" ends a line
+// of the contents, and "@" stands for a PCI function's folder.
+func expand(lines ...string) string {
+	var archive strings.Builder
+	for _, line := range lines {
+		name, contents, _ := strings.Cut(strings.Replace(line, "@", "pci/0000:01:00.0/", 1), " ")
+		fmt.Fprintf(&archive, "-- %s --\n%s\n", name, strings.ReplaceAll(contents, ";", "\n"))
+	}
+	return archive.String()
+}
+
+func TestSignals(t *testing.T) {
+	card := func(driver, id string, more ...string) []string {
+		return append(more, "@uevent PCI_CLASS=30000;PCI_ID="+id+";DRIVER="+driver, "@drm/renderD128/dev", "dev/dri/renderD128")
+	}
+	const id = "pci:0000:01:00.0 "
+	for name, test := range map[string]struct{ files, want []string }{
+		"a future APU, by its sensor": {card("amdgpu", "1002:2000", "@hwmon/hwmon1/in1_input"), []string{id + "amd integrated amdgpu renderD128 boot?"}},
+		"a future card, by its board": {card("amdgpu", "1002:2000", "@board_info"), []string{id + "amd discrete amdgpu renderD128 boot?"}},
+		"a future card, by a missing sensor": {
+			card("amdgpu", "1002:2000", "@hwmon/hwmon1/in0_input"), []string{id + "amd discrete amdgpu renderD128 boot?"}},
+		"memory and boot_vga tell no kind": {
+			card("amdgpu", "1002:2000", "@boot_vga 1", "@mem_info_vram_total 8589934592"), []string{id + "amd unknown amdgpu renderD128 8192MiB boot"}},
+		"an Intel GPU away from its place": {card("i915", "8086:9A49"), []string{id + "intel unknown i915 renderD128 boot?"}},
+		"NVIDIA's GB10":                    {card("nvidia", "10DE:2E12"), []string{id + "nvidia integrated nvidia renderD128 boot?"}},
+		"xe's memory": {
+			card("xe", "8086:E20B", "@tile0/physical_vram_size_bytes 0x0000000300000000"), []string{id + "intel discrete xe renderD128 12288MiB boot?"}},
+		"an unknown vendor in an enclosure": {card("new", "ABCD:0001", "@removable removable"), []string{id + "discrete new renderD128 external boot?"}},
+		"a kernel too old to mark eGPUs": {
+			card("nouveau", "10DE:2204", "proc/sys/kernel/osrelease 5.10.0-28-amd64"), []string{id + "nvidia discrete nouveau renderD128 external? boot?"}},
+		"boot_display beats boot_vga": {
+			card("amdgpu", "1002:150E", "@drm/card0/boot_display 1", "pci/0000:02:00.0/uevent PCI_CLASS=30000;PCI_ID=10DE:2204", "pci/0000:02:00.0/boot_vga 1"),
+			[]string{id + "amd integrated amdgpu renderD128 boot", "pci:0000:02:00.0 nvidia discrete ! no kernel driver is bound to it"}},
+		"a driver that is still starting": {
+			[]string{"@uevent PCI_CLASS=30000;PCI_ID=1002:73BF;DRIVER=amdgpu"}, []string{id + "amd discrete amdgpu boot? ! its driver amdgpu has made no render node"}},
+		"a management chip with no driver": {
+			[]string{"@class 0x030000", "@vendor 0x102b", "@device 0x0536"}, []string{id + "matrox unknown boot? " + displayOnly}},
+		"NVIDIA with no node at all": {
+			[]string{"@uevent PCI_CLASS=30200;PCI_ID=10DE:20B5;DRIVER=nvidia"},
+			[]string{id + "nvidia discrete nvidia boot? ! it has neither a render node nor /dev/nvidiactl"}},
+		"a container with NVIDIA's own nodes only": {
+			[]string{"@uevent PCI_CLASS=30200;PCI_ID=10DE:20B5;DRIVER=nvidia", "@drm/renderD128/dev", "dev/nvidiactl"},
+			[]string{id + "nvidia discrete nvidia renderD128 boot?"}},
+		"a container with one of two NVIDIA cards": {
+			card("nvidia", "10DE:2204", "dev/nvidiactl", "pci/0000:02:00.0/uevent PCI_CLASS=30000;PCI_ID=10DE:2204;DRIVER=nvidia", "pci/0000:02:00.0/drm/renderD129/dev"),
+			[]string{id + "nvidia discrete nvidia renderD128 boot?", "pci:0000:02:00.0 nvidia discrete nvidia renderD129 boot? ! /dev/dri/renderD129 does not exist"}},
+		"a container in WSL 2 without /dev/dxg": {
+			[]string{"@uevent PCI_CLASS=30200;PCI_ID=1414:008E"}, []string{"platform:dxg virtual dxgkrnl boot? ! /dev/dxg does not exist"}},
+		"broken devices beside a good one": {
+			card("nouveau", "10DE:2204", "@mem_info_vram_total lots", "pci/0000:02:00.0/class/folder", "pci/0000:03:00.0/class 0x030000", "pci/0000:03:00.0/vendor ?", "pci/stray"),
+			[]string{id + "nvidia discrete nouveau renderD128 boot?", "pci:0000:03:00.0 unknown boot? ! no kernel driver is bound to it"}},
+		"a copy of only the DRM class": {
+			[]string{
+				"sys/class/drm/card1/device/uevent DRIVER=amdgpu;PCI_ID=1002:73BF;PCI_SLOT_NAME=0000:01:00.0", "sys/class/drm/card1-DP-1/status connected",
+				"sys/class/drm/renderD128/device/uevent PCI_SLOT_NAME=0000:01:00.0", "dev/dri/renderD128",
+			},
+			[]string{id + "amd discrete amdgpu renderD128 DP-1 boot?"}},
+		"a board with only a display controller": {
+			[]string{"platform/lcd/uevent DRIVER=mxsfb", "platform/lcd/drm/card0/card0-DPI-1/status connected"},
+			[]string{"platform:lcd unknown mxsfb DPI-1 boot? " + displayOnly}},
+		"Arm's own Mali driver": {
+			[]string{"sys/class/misc/mali0/device/uevent DRIVER=mali", "dev/mali0"}, []string{"platform:mali0 arm integrated mali boot?"}},
+		"a platform GPU with an unknown driver": {
+			[]string{"platform/1000.gpu/uevent DRIVER=new", "platform/1000.gpu/drm/renderD128/dev", "dev/dri/renderD128"},
+			[]string{"platform:1000.gpu unknown new renderD128 boot?"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if diff := cmp.Diff(test.want, summary(discoverRoot(t, fakesys.UnpackText(t, expand(test.files...))))); diff != "" {
+				t.Errorf("(-want +got):\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestOnBattery(t *testing.T) {
+	for name, test := range map[string]struct {
+		files string
+		want  hw.Flag
+	}{
+		"no sysfs":                   {"", hw.Unknown},
+		"a desktop":                  {"AC/type Mains,AC/online 0", hw.No},
+		"a desktop's mouse":          {"hid/type Battery,hid/scope Device,hid/status Discharging", hw.No},
+		"unplugged":                  {"AC/type Mains,AC/online 0,BAT0/type Battery", hw.Yes},
+		"plugged, but draining":      {"AC/type Mains,AC/online 1,BAT0/type Battery,BAT0/status Discharging", hw.No},
+		"charging through USB-C":     {"AC/type Mains,AC/online 0,ucsi/type USB,ucsi/online 1,BAT0/type Battery", hw.No},
+		"no adapter, second battery": {"BAT0/type Battery,BAT0/status Unknown,BAT1/type Battery,BAT1/status Discharging", hw.Yes},
+		"no adapter, full":           {"BAT0/type Battery,BAT0/status Full", hw.No},
+		"nothing answers":            {"AC/type Mains,BAT0/type Battery", hw.Unknown},
+	} {
+		var files []string
+		for file := range strings.FieldsFuncSeq(test.files, func(r rune) bool { return r == ',' }) {
+			files = append(files, "sys/class/power_supply/"+file)
+		}
+		if got := discoverRoot(t, fakesys.UnpackText(t, expand(files...))).Host.OnBattery; got != test.want {
+			t.Errorf("%s: got %d, want %d", name, got, test.want)
+		}
+	}
+}
+
+func TestPluggingIn(t *testing.T) {
+	want := []hw.GPU{{
+		ID: "pci:0000:00:02.0", Name: "Iris Xe Graphics", Vendor: "intel", VendorID: 0x8086, DeviceID: 0x9a49, Kind: hw.KindIntegrated,
+		Address: "0000:00:02.0", Driver: "i915", External: hw.No, Boot: hw.Yes, Outputs: []string{"eDP-1"}, RenderNode: "/dev/dri/renderD128",
+	}, {
+		ID: "pci:0000:01:00.0", Name: "GeForce RTX 3090", Vendor: "nvidia", VendorID: 0x10de, DeviceID: 0x2204, Kind: hw.KindDiscrete,
+		Address: "0000:01:00.0", Driver: "nvidia", DriverVersion: "550.78", VRAM: 24 << 30, External: hw.Yes, Boot: hw.No, RenderNode: "/dev/dri/renderD129",
+	}}
+	dir := t.TempDir()
+	for i := range want {
+		if diff := cmp.Diff(want[:i+1], discoverRoot(t, fakesys.WriteRoot(t, dir, want[i])).GPUs); diff != "" {
+			t.Errorf("(-want +got):\n%s", diff)
+		}
+	}
+	fakesys.Unplug(t, dir, "0000:01:00.0")
+	fakesys.SetBattery(t, dir, true)
+	fakesys.Write(t, dir, "proc/sys/kernel/hostname", "lobby")
+	if m := discoverRoot(t, dir); len(m.GPUs) != 1 || m.Host.OnBattery != hw.Yes || m.Host.Name != "lobby" {
+		t.Errorf("after unplugging: %+v", m)
+	}
+}
+
+func TestRootMustBeAFolder(t *testing.T) {
+	missing := filepath.Join(t.TempDir(), "missing")
+	if _, err := hw.DiscoverRoot(missing); !errors.Is(err, fs.ErrNotExist) || !strings.HasPrefix(err.Error(), missing+": ") {
+		t.Errorf("a missing root gave %v", err)
+	}
+	if _, err := hw.DiscoverRoot("machine.go"); err == nil || !strings.Contains(err.Error(), "not a folder") {
+		t.Errorf("a file gave %v", err)
+	}
+}
