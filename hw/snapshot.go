@@ -53,20 +53,23 @@ func ReadSnapshot(path string) (*Machine, error) {
 // ignored. Values come back as discovery spells them, however they were typed.
 // An error starts with name and, for a fault in the text, its line and column.
 func ParseSnapshot(name string, data []byte) (*Machine, error) {
-	data, err := textenc.Decode(data)
+	text, err := textenc.Decode(data)
 	if err != nil {
 		return nil, fileError(name, err)
 	}
-	if len(bytes.TrimSpace(data)) == 0 {
+	if line, column := textenc.Doubtful(data); line > 0 {
+		return nil, fmt.Errorf("%s:%d:%d: %w", name, line, column, textenc.ErrDoubtful)
+	}
+	if len(bytes.TrimSpace(text)) == 0 {
 		return nil, fmt.Errorf("%s:1:1: the file is empty (%s)", name, howToSave)
 	}
 	var m Machine
-	top, fault := jsonpos.Parse(data)
+	top, fault := jsonpos.Parse(text)
 	if fault == nil {
 		fault = m.decode(top)
 	}
 	if fault != nil {
-		line, column := fault.Position(data)
+		line, column := fault.Position(text)
 		return nil, fmt.Errorf("%s:%d:%d: %w", name, line, column, fault.Err)
 	}
 	return &m, nil

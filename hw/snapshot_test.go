@@ -136,6 +136,7 @@ var badSnapshots = map[string]string{
 	withGPU(`"boot": "false"`):             "2:9: boot: must be true or false, not a string",
 	withGPU(`"outputs": [1]`):              "2:12: outputs: each element must be a string, not a number",
 
+	withGPU("\"name\": \"\xc7\xe8\xeb\xee\""):                  "2:10: the file is not valid UTF-8, and this line does not look like Windows-1252 (save the file as UTF-8)",
 	withGPU(`"id": "a", "vendor": "amd", "vendor_id": "10de"`): `1:50: vendor "amd" and vendor_id 0x10de disagree (correct one, or leave it out)`,
 }
 

@@ -67,3 +67,18 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestDoubtful(t *testing.T) {
+	for data, want := range map[string][2]int{
+		"Зило":                        {},
+		"\xff\xfe\x17\x04\x38\x04":    {},
+		"gr\xf6\xdfer, gro\xdf\x93":   {},
+		"a: 1 # \xc7\xe8\xeb\xee":     {},
+		"a\nname: \xc7\xe8\xeb\xee":   {2, 7}, // Windows-1251
+		"a stray \xe9\nbeside an é\n": {2, 11},
+	} {
+		if line, column := Doubtful([]byte(data)); [2]int{line, column} != want {
+			t.Errorf("%q: got %d:%d, want %d", data, line, column, want)
+		}
+	}
+}
