@@ -18,10 +18,11 @@ func fromSysfs(tree sysfs.Tree, names *pciids.File) *Machine {
 		}
 		g := pciGPU(d.VendorID, d.DeviceID, d.Address)
 		g.setDriverFacts(d)
-		if g.Name = names.Device(d.VendorID, d.DeviceID); g.Name == "" {
-			g.Name = sysfs.Model(tree, d.Address)
+		if twin := slices.IndexFunc(gpus, func(t GPU) bool { return t.Address != "" && t.VendorID == g.VendorID && t.DeviceID == g.DeviceID }); twin >= 0 {
+			g.Name = gpus[twin].Name
+		} else {
+			g.Name = productName(tree, names, d)
 		}
-		g.Name = pciids.Product(g.Name)
 		g.Kind = refineKind(g.Kind, d)
 		g.External = external(tree, g.Kind, d)
 		g.Boot = boot(d, devices)
@@ -37,6 +38,14 @@ func fromSysfs(tree sysfs.Tree, names *pciids.File) *Machine {
 		})
 	}
 	return newMachine(Host{OS: Linux, Name: sysfs.Hostname(tree), OnBattery: flagIf(sysfs.OnBattery(tree))}, gpus)
+}
+
+func productName(tree sysfs.Tree, names *pciids.File, d *sysfs.Device) string {
+	name := names.Device(d.VendorID, d.DeviceID)
+	if name == "" {
+		name = sysfs.Model(tree, d.Address)
+	}
+	return pciids.Product(name)
 }
 
 func (g *GPU) setDriverFacts(d *sysfs.Device) {

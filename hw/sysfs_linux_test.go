@@ -43,6 +43,16 @@ func TestVirtioOffThePCIBus(t *testing.T) {
 	}
 }
 
+func TestRenderNodesThatAreNoGPU(t *testing.T) {
+	dir := fakesys.Link(t, fakesys.UnpackText(t, expand(
+		"@uevent PCI_CLASS=120000;PCI_ID=1002:74A1;DRIVER=amdgpu", "@drm/renderD128/dev", "dev/dri/renderD128",
+		"platform/amdgpu_xcp_0/drm/renderD129/dev", "dev/dri/renderD129",
+		"sys/devices/virtual/drm/renderD130/dev", "dev/dri/renderD130")))
+	if gpus := discoverRoot(t, dir).GPUs; len(gpus) != 0 {
+		t.Errorf("got %+v", gpus)
+	}
+}
+
 func TestOddFilesNeitherHangNorFail(t *testing.T) {
 	dir := fakesys.UnpackText(t, expand("@class 0x030000", "@vendor 0x1002", "@device 0x73bf", "@drm/renderD128/dev", "dev/dri/renderD128"))
 	device := filepath.Join(dir, "sys/bus/pci/devices/0000:01:00.0")

@@ -34,7 +34,7 @@ func platformGPUs(tree sysfs.Tree, devices []*sysfs.Device) []GPU {
 		switch {
 		case d.Driver == "mali" && d.Render.Path == "":
 			g.Unusable = whyClosed(tree.Node("dev/mali0"))
-		case d.Render.Path == "" || vendor == "" && isDisplayController(d):
+		case d.Render.Path == "" || isDisplayController(d, devices):
 			g.Unusable = displayOnly
 			controllers = append(controllers, g)
 			continue
@@ -98,10 +98,13 @@ func isNoGPU(d *sysfs.Device) bool {
 
 // isDisplayController reports whether d is a display controller, although it
 // may have a render node for allocating buffers or for 2D work.
-func isDisplayController(d *sysfs.Device) bool {
+func isDisplayController(d *sysfs.Device, all []*sysfs.Device) bool {
 	switch d.Driver {
+	case "vc4-drm", "vc4": // up to the Raspberry Pi 3 it also renders
+		return slices.ContainsFunc(all, func(other *sysfs.Device) bool { return other.Driver == "v3d" })
 	case "rockchip-drm", "exynos-drm", "omapdrm", "mediatek-drm", "imx-drm", "drm": // the last is Tegra's
 		return true
 	}
-	return strings.Contains(d.Name, "display")
+	vendor, _ := platformDriver(d.Driver)
+	return vendor == "" && strings.Contains(d.Name, "display")
 }

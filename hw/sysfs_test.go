@@ -175,7 +175,7 @@ func TestSignals(t *testing.T) {
 			card("amdgpu", "1002:150E", "@drm/card0/boot_display 1", "pci/0000:02:00.0/uevent PCI_CLASS=30000;PCI_ID=10DE:2204", "pci/0000:02:00.0/boot_vga 1"),
 			[]string{id + "amd integrated amdgpu renderD128 boot", "pci:0000:02:00.0 nvidia discrete ! no kernel driver is bound to it"}},
 		"a driver that is still starting": {
-			[]string{"@uevent PCI_CLASS=30000;PCI_ID=1002:73BF;DRIVER=amdgpu"}, []string{id + "amd discrete amdgpu boot? ! its driver amdgpu has made no render node"}},
+			[]string{"@uevent PCI_CLASS=30000;PCI_ID=1002:73BF;DRIVER=amdgpu", "@drm/card0/dev"}, []string{id + "amd discrete amdgpu boot? ! its driver amdgpu has made no render node"}},
 		"a management chip with no driver": {
 			[]string{"@class 0x030000", "@vendor 0x102b", "@device 0x0536"}, []string{id + "matrox unknown boot? " + displayOnly}},
 		"NVIDIA with no node at all": {
@@ -201,6 +201,12 @@ func TestSignals(t *testing.T) {
 		"a board with only a display controller": {
 			[]string{"platform/lcd/uevent DRIVER=mxsfb", "platform/lcd/drm/card0/card0-DPI-1/status connected"},
 			[]string{"platform:lcd unknown mxsfb DPI-1 boot? " + displayOnly}},
+		"a Raspberry Pi 3, where vc4 renders": {
+			[]string{"platform/gpu/uevent DRIVER=vc4-drm", "platform/gpu/drm/renderD128/dev", "dev/dri/renderD128"},
+			[]string{"platform:gpu broadcom integrated vc4-drm renderD128 boot?"}},
+		"a Raspberry Pi 4 whose vc4 has a render node": {
+			[]string{"platform/gpu/uevent DRIVER=vc4-drm", "platform/gpu/drm/renderD129/dev", "platform/v3d/uevent DRIVER=v3d", "platform/v3d/drm/renderD128/dev", "dev/dri/renderD128"},
+			[]string{"platform:v3d broadcom integrated v3d renderD128 boot?"}},
 		"Arm's own Mali driver": {
 			[]string{"sys/class/misc/mali0/device/uevent DRIVER=mali", "dev/mali0"}, []string{"platform:mali0 arm integrated mali boot?"}},
 		"a platform GPU with an unknown driver": {

@@ -19,7 +19,7 @@ func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, all []*sysfs.Device) 
 		return whyNVIDIAUnusable(tree, d, all)
 	case d.Render.Path != "":
 		return whyClosed(d.Render)
-	case d.Card || isFrameBuffer(g):
+	case isFrameBuffer(g), d.Card && g.Kind != KindIntegrated && g.Kind != KindDiscrete:
 		return displayOnly
 	case d.Driver == "":
 		return "no kernel driver is bound to it (install or load its driver and firmware; dmesg may say what failed)"

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// A Device is a display-class PCI function, or anything else with a DRM node.
+// A Device is a display-class PCI function, or a DRM device off the PCI bus.
 type Device struct {
 	// Name is the device's name on its bus, such as "fec00000.v3d".
 	Name string

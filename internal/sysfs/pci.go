@@ -9,14 +9,17 @@ import (
 
 const pciDevices = "sys/bus/pci/devices"
 
-// isDisplayClass reports whether the PCI function in dir is a display controller.
-func isDisplayClass(t Tree, dir string) bool {
+// class returns the class of the PCI function in dir, or zero.
+func class(t Tree, dir string) uint32 {
 	text := attribute(t, dir+"/class")
 	if text == "" {
 		text = property(t.Read(dir+"/uevent"), "PCI_CLASS")
 	}
+	return hex(text)
+}
+
+func isDisplay(class uint32) bool {
 	const display, earlyVGA = 0x03, 0x0001
-	class := hex(text)
 	return class>>16 == display || class>>8 == earlyVGA
 }
 

@@ -20,7 +20,7 @@ const (
 func Devices(t Tree) []*Device {
 	s := scan{tree: t, class: t.List(drmClass)}
 	for _, name := range t.List(pciDevices) {
-		if dir := pciDevices + "/" + name; isDisplayClass(t, dir) {
+		if dir := pciDevices + "/" + name; isDisplay(class(t, dir)) {
 			s.add(dir, name)
 		}
 	}
@@ -67,11 +67,14 @@ func (s *scan) followMinor(minor string) {
 	var d *Device
 	if i := slices.IndexFunc(s.devices, func(d *Device) bool { return slices.Contains(d.minors, minor) }); i >= 0 {
 		d = s.devices[i]
-	} else if device, name := parent(t, dir); name != "" {
+	} else {
+		device, name := parent(t, dir)
+		// Compute accelerators on the PCI bus have render nodes too.
+		if class := class(t, device); name == "" || class != 0 && !isDisplay(class) {
+			return
+		}
 		d = s.add(device, name)
 		d.addMinor(t, dir, minor)
-	} else {
-		return
 	}
 	// The class lists connectors too, and a copy may have them only there.
 	if len(d.Outputs) == 0 {
@@ -91,6 +94,8 @@ func parent(t Tree, minorDir string) (dir, name string) {
 		name = path.Base(home)
 	}
 	switch {
+	case name == "virtual": // sys/devices/virtual holds the nodes that have no device
+		return dir, ""
 	case name == "." || name == "..":
 		uevent := t.Read(dir + "/uevent")
 		return dir, cmp.Or(pciAddress("", uevent), property(uevent, "OF_NAME"), driver(t, dir, uevent))
