@@ -6,6 +6,7 @@
 package rules
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,9 +16,10 @@ import (
 
 // A Program is a compiled policy. It is safe for concurrent use.
 type Program struct {
-	policy  *policy.Policy
-	denials []denial
-	rules   []rule
+	policy    *policy.Policy
+	denials   []denial
+	rules     []rule
+	readsUser bool
 }
 
 // An entry is what rules and denials have in common.
@@ -66,8 +68,29 @@ func Compile(p *policy.Policy) (*Program, error) {
 	if err := c.diagnostics.Err(); err != nil {
 		return nil, err
 	}
+	program.readsUser = c.readsUser
 	return program, nil
 }
+
+// CompileLoaded is Compile for both results of loading a policy. If loading
+// found errors, it returns them together with those that Compile finds in the
+// rest, so that an admin sees all at once.
+func CompileLoaded(p *policy.Policy, loadErr error) (*Program, error) {
+	loading, partial := errors.AsType[policy.Diagnostics](loadErr)
+	if loadErr != nil && !partial {
+		return nil, loadErr
+	}
+	program, err := Compile(p)
+	if loadErr == nil {
+		return program, err
+	}
+	compiling, _ := errors.AsType[policy.Diagnostics](err)
+	return nil, slices.Concat(loading, compiling).Err()
+}
+
+// ReadsUser reports whether any condition or score depends on the request's
+// user. If none does, a caller need not look the user up.
+func (p *Program) ReadsUser() bool { return p.readsUser }
 
 type compiler struct {
 	*condition.Compiler
@@ -75,6 +98,7 @@ type compiler struct {
 	identity
 	policy      *policy.Policy
 	diagnostics policy.Diagnostics
+	readsUser   bool
 }
 
 func (c *compiler) failf(pos policy.Pos, format string, args ...any) {
@@ -89,6 +113,7 @@ func (c *compiler) keep(p *condition.Program, problems []condition.Problem) *con
 	for _, problem := range problems {
 		c.failf(problem.Pos, "%s", problem.Message)
 	}
+	c.readsUser = c.readsUser || p.Reads("app.user")
 	return p
 }
 

@@ -16,9 +16,9 @@ type Change struct {
 	Machines []string       `json:"machines"`
 }
 
-// Requests returns the requests that either policy tells apart, each with the
+// requestsOf returns the requests that either policy tells apart, each with the
 // fields that are set in fixed in place of its own.
-func Requests(before, after *rules.Program, fixed policy.Request) []policy.Request {
+func requestsOf(before, after *rules.Program, fixed policy.Request) []policy.Request {
 	var all []policy.Request
 	seen := map[string]bool{}
 	for _, r := range append(before.Requests(), after.Requests()...) {
@@ -38,7 +38,11 @@ func Requests(before, after *rules.Program, fixed policy.Request) []policy.Reque
 // Diff returns the changes of GPU or backend from one policy to another: moves
 // to no GPU first, then those to software. A change that a machine has for the
 // first request, which stands for any app, is not repeated for the others.
-func Diff(f *Fleet, before, after *rules.Program, requests []policy.Request) ([]Change, []Failure) {
+func Diff(f *Fleet, before, after *rules.Program, fixed policy.Request) ([]Change, []Failure, error) {
+	if err := checkRequest(after, fixed); err != nil {
+		return nil, nil, err
+	}
+	requests := requestsOf(before, after, fixed)
 	type move struct {
 		request  int
 		from, to Outcome
@@ -75,5 +79,5 @@ func Diff(f *Fleet, before, after *rules.Program, requests []policy.Request) ([]
 	slices.SortStableFunc(changes, func(a, b Change) int {
 		return cmp.Or(cmp.Compare(b.New.concern(), a.New.concern()), cmp.Compare(a.Request.String(), b.Request.String()))
 	})
-	return changes, failures
+	return changes, failures, nil
 }

@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
 
@@ -67,6 +68,12 @@ func IsDir(path string) bool {
 type Failure struct {
 	Machine string `json:"machine"`
 	Error   string `json:"error"`
+}
+
+// checkRequest reports a request that cannot be read once, not for each machine.
+func checkRequest(program *rules.Program, req policy.Request) error {
+	_, err := program.Decide(rules.FactsOf(&hw.Machine{}), req)
+	return err
 }
 
 // each evaluates every machine, on all cores, and hands the results to collect

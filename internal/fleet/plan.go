@@ -48,7 +48,10 @@ type Group struct {
 
 // Plan groups a fleet by its outcome for one request: machines with no GPU
 // first, then those on software, then the largest groups.
-func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Failure) {
+func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Failure, error) {
+	if err := checkRequest(program, req); err != nil {
+		return nil, nil, err
+	}
 	type key struct {
 		Outcome
 		warnings string
@@ -76,5 +79,5 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 	slices.SortStableFunc(groups, func(a, b Group) int {
 		return cmp.Or(cmp.Compare(b.concern(), a.concern()), cmp.Compare(len(b.Machines), len(a.Machines)))
 	})
-	return groups, failures
+	return groups, failures, nil
 }

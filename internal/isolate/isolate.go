@@ -59,6 +59,7 @@ func Serve[Job, Answer any](handle func(Job) Answer) {
 // A Child says how to start a process that calls Serve.
 type Child struct {
 	Path    string
+	Args    []string
 	Environ []string
 	Timeout time.Duration
 }
@@ -71,7 +72,7 @@ func Run[Answer, Job any](ctx context.Context, c Child, job Job) (answer Answer,
 		return answer, err
 	}
 	var stdout, stderr capture
-	cmd := exec.Command(c.Path)
+	cmd := exec.Command(c.Path, c.Args...)
 	cmd.Env = append(slices.Clip(c.Environ), variable+"="+version)
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, &stderr, grace
 	detach(cmd)

@@ -12,7 +12,8 @@ import (
 
 // A Syntax is a language in which variables are set.
 type Syntax struct {
-	Name string
+	Name    string
+	Aliases []string
 	// set and unset are formats for a name, and for set a quoted value.
 	set, unset string
 	quote      func(string) string
@@ -20,11 +21,11 @@ type Syntax struct {
 
 // Syntaxes lists them all.
 var Syntaxes = []Syntax{
-	{"sh", "export %s=%s\n", "unset %s\n", quoteSh},
-	{"fish", "set -gx %s %s\n", "set -e %s\n", quoteFish},
-	{"powershell", "$env:%s = %s\n", "$env:%s = $null\n", quotePowerShell},
+	{"sh", []string{"bash", "zsh"}, "export %s=%s\n", "unset %s\n", quoteSh},
+	{"fish", nil, "set -gx %s %s\n", "set -e %s\n", quoteFish},
+	{"powershell", []string{"pwsh"}, "$env:%s = %s\n", "$env:%s = $null\n", quotePowerShell},
 	// An EnvironmentFile cannot remove a variable; the unit has to.
-	{"systemd", "%s=%s\n", "# add to the unit: UnsetEnvironment=%s\n", quoteSystemd},
+	{"systemd", nil, "%s=%s\n", "# add to the unit: UnsetEnvironment=%s\n", quoteSystemd},
 }
 
 // Script returns the lines that remove and set variables. Names cannot be

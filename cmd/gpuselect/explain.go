@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+func (a *app) printExplanation(x *rules.Explanation) {
+	a.printOutcomes("Denials", x.Deny, false)
+	a.printOutcomes("Rules", x.Rules, true)
+	a.out.section("GPUs", verdictRows(x.GPUs, true))
+	var notes [][]span
+	for _, note := range x.Notes {
+		notes = append(notes, []span{text(note)})
+	}
+	a.out.section("Notes", notes)
+}
+
+func (a *app) printOutcomes(heading string, outcomes []rules.Outcome, marked bool) {
+	if len(outcomes) == 0 {
+		return
+	}
+	a.out.line()
+	a.out.line(bold(heading))
+	for _, o := range outcomes {
+		a.out.line(text("  "), bold(o.Name), dim(" ("+fileAndLine(o.Source)+") "), text(o.Reason))
+		a.out.table("    ", verdictRows(o.GPUs, marked))
+	}
+}
+
+// verdictRows can mark each GPU as taken or not. Under a denial that would mislead.
+func verdictRows(verdicts []rules.Verdict, marked bool) [][]span {
+	rows := make([][]span, len(verdicts))
+	for i, v := range verdicts {
+		switch {
+		case !marked:
+			rows[i] = []span{text(v.GPU), text(v.Reason)}
+		case v.Accepted:
+			rows[i] = []span{green("+ " + v.GPU), text(v.Reason)}
+		default:
+			rows[i] = []span{red("- " + v.GPU), text(v.Reason)}
+		}
+	}
+	return rows
+}
+
+func fileAndLine(pos policy.Pos) string {
+	pos.Column = 0
+	return pos.String()
+}

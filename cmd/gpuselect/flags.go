@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpuselect/gpuselect/internal/keyword"
+	"github.com/gpuselect/gpuselect/internal/suggest"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+type sharedFlags struct {
+	config, library, machine, root string
+	json, verbose                  bool
+}
+
+func (f *sharedFlags) register(root *cobra.Command) {
+	flags := root.PersistentFlags()
+	flags.Var(pathFlag{&f.config}, "config", "read this policy `FILE` in place of the system's and the user's")
+	flags.Var(pathFlag{&f.library}, "library", "load the EGL library at `PATH`")
+	flags.Var(pathFlag{&f.machine}, "machine", "use a `SNAPSHOT` in place of this machine; for plan, test and diff also a folder of them")
+	flags.Var(pathFlag{&f.root}, "root", "read sys, proc, run and dev below `DIR`")
+	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
+	flags.BoolVar(&f.verbose, "verbose", false, "log each attempt and choice")
+	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		if f.machine != "" && f.root != "" {
+			return errors.New("--machine and --root both say which machine to use; give one")
+		}
+		return nil
+	}
+}
+
+// A pathFlag refuses the empty path, which a script's unset variable gives and
+// which would otherwise pass for no flag.
+type pathFlag struct{ path *string }
+
+func (f pathFlag) String() string { return *f.path }
+func (pathFlag) Type() string     { return "path" }
+
+func (f pathFlag) Set(path string) error {
+	if *f.path = path; path == "" {
+		return errors.New("the path is empty")
+	}
+	return nil
+}
+
+// A keywordFlag takes one word of a set.
+type keywordFlag[T ~string] struct {
+	set   keyword.Set
+	value *T
+}
+
+func (f keywordFlag[T]) String() string { return string(*f.value) }
+func (f keywordFlag[T]) Type() string   { return f.set.What }
+
+func (f keywordFlag[T]) Set(word string) error {
+	return keyword.Unmarshal(f.set, []byte(word), f.value)
+}
+
+func addKeywordFlag[T ~string](cmd *cobra.Command, value *T, set keyword.Set, usage string) {
+	names := set.Names()
+	cmd.Flags().Var(keywordFlag[T]{set, value}, set.What, usage+": "+suggest.Either(names))
+	// This fails only for a flag that does not exist.
+	_ = cmd.RegisterFlagCompletionFunc(set.What, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func addRequestFlags(cmd *cobra.Command, req *policy.Request) {
+	flags := cmd.Flags()
+	flags.StringVar(&req.App, "app", "", "the app's `NAME`")
+	flags.StringSliceVar(&req.Tags, "tag", nil, "a `TAG` of the app; may be repeated")
+	flags.StringVar(&req.User, "user", "", "the `NAME` of the account, if not the current one")
+	flags.StringVar(&req.GPU, "gpu", "", "put this `GPU` first: an id, PCI address, vendor:device or LUID")
+	addKeywordFlag(cmd, &req.Power, keyword.Power, "the power that the app asks for")
+	addKeywordFlag(cmd, &req.Backend, keyword.Backend, "the backend that the app asks for")
+}
+
+// attemptFlags are those of the commands that try real GPUs.
+type attemptFlags struct {
+	request       policy.Request
+	timeout, wait time.Duration
+}
+
+func (f *attemptFlags) register(cmd *cobra.Command) {
+	addRequestFlags(cmd, &f.request)
+	cmd.Flags().DurationVar(&f.timeout, "timeout", selector.DefaultTimeout, "give up on an attempt after this long")
+	cmd.Flags().DurationVar(&f.wait, "wait", 0, "wait this long for the first applicable rule's GPU to appear")
+}
+
+// needs checks the number of arguments; a negative most is no limit.
+func needs(least, most int, what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return errors.New(cmd.Name() + " takes " + what)
+		}
+		return nil
+	}
+}

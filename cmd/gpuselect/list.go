@@ -1,0 +1,104 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpuselect/gpuselect/egl"
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/ident"
+)
+
+func (a *app) listCommand() *cobra.Command {
+	var deep bool
+	cmd := &cobra.Command{
+		Use:   "list",
+		Short: "List the GPUs",
+		Long:  "List the GPUs without loading a driver. With --json, the output is a snapshot for --machine.",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			m, err := a.discover()
+			if err != nil {
+				return err
+			}
+			var inventory *egl.Inventory
+			if deep {
+				if inventory, err = inspect(cmd.Context(), inspection{a.library, m}); err != nil {
+					return err
+				}
+			}
+			if a.json {
+				return printJSON(a.out, struct {
+					Version int            `json:"version"`
+					Host    hw.Host        `json:"host"`
+					GPUs    []hw.GPU       `json:"gpus"`
+					Deep    *egl.Inventory `json:"deep,omitempty"`
+				}{jsonVersion, m.Host, append([]hw.GPU{}, m.GPUs...), inventory}, true)
+			}
+			a.printGPUs(m)
+			if deep {
+				a.printInventory(inventory)
+			}
+			return nil
+		},
+	}
+	cmd.Flags().BoolVar(&deep, "deep", false, "also ask Vulkan and EGL, which may wake a GPU")
+	return cmd
+}
+
+func (a *app) printGPUs(m *hw.Machine) {
+	if len(m.GPUs) == 0 {
+		a.out.line(text("This machine has no GPU. Programs get the software renderer."))
+		return
+	}
+	rows := [][]span{{bold("ID"), bold("NAME"), bold("DEVICE"), bold("KIND"), bold("MEMORY"), bold("DRIVER"), bold("SCREENS")}}
+	var notes [][]span
+	for _, g := range m.GPUs {
+		var device, memory string
+		if g.DeviceID != 0 {
+			device = fmt.Sprintf("%04x:%04x", uint32(g.VendorID), uint32(g.DeviceID))
+		}
+		if g.VRAM != 0 {
+			memory = ident.FormatSize(g.VRAM)
+		}
+		kind := string(g.Kind)
+		if g.External == hw.Yes {
+			kind += ", external"
+		}
+		row := []span{text(g.ID)}
+		for _, cell := range []string{g.Name, device, kind, memory, strings.TrimSpace(g.Driver + " " + g.DriverVersion), strings.Join(g.Outputs, ", ")} {
+			row = append(row, text(cmp.Or(cell, "-")))
+		}
+		rows = append(rows, row)
+		if g.Unusable != "" {
+			notes = append(notes, []span{text(g.ID), red("unusable: " + g.Unusable)})
+		}
+		if g.LUID != 0 {
+			notes = append(notes, []span{text(g.ID), text("LUID " + g.LUID.String() + ", until the next reboot")})
+		}
+	}
+	a.out.table("", rows)
+	a.out.section("Notes", notes)
+}
+
+func (a *app) printInventory(inventory *egl.Inventory) {
+	const unjoined = "(no listed GPU)"
+	var vulkan, system [][]span
+	for _, d := range inventory.Vulkan {
+		uuid := ""
+		if d.UUID != (hw.UUID{}) {
+			uuid = d.UUID.String()
+		}
+		vulkan = append(vulkan, []span{text(cmp.Or(d.GPU, unjoined)), text(d.Name), text("Vulkan " + d.APIVersion),
+			text(strings.TrimSpace(d.Driver + " " + d.DriverInfo)), text(uuid)})
+	}
+	for _, d := range inventory.EGL {
+		system = append(system, []span{text(cmp.Or(d.GPU, unjoined)), text(strings.TrimSpace(d.Name + " " + d.RenderNode)), dim(strings.Join(d.Extensions, " "))})
+	}
+	a.out.section("Vulkan", vulkan)
+	a.out.section("EGL", system)
+	a.warn(inventory.Notes...)
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+func (a *app) probeCommand() *cobra.Command {
+	var f attemptFlags
+	cmd := &cobra.Command{
+		Use:   "probe",
+		Short: "Open the display for real, draw a pixel, and report every attempt",
+		Long: `Open the display for real, draw and read a pixel, and report every attempt.
+Each candidate is tried in a child process, so a driver that crashes or hangs
+is one failed attempt.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			sel, err := a.readySelector(cmd.Context(), f)
+			if err != nil {
+				return err
+			}
+			report, err := sel.Probe(cmd.Context(), f.request)
+			if none, ok := errors.AsType[*selector.NoGPUError](err); ok {
+				report = &selector.Report{Choice: selector.Choice{Attempts: none.Attempts, Warnings: none.Warnings}}
+				return errors.Join(a.printReport(report, false), errNoCandidate)
+			}
+			if err != nil {
+				return err
+			}
+			return a.printReport(report, true)
+		},
+	}
+	f.register(cmd)
+	return cmd
+}
+
+// choiceJSON starts the results of probe, run and env. With no GPU, its texts are empty.
+type choiceJSON struct {
+	Version  int                `json:"version"`
+	Warnings []string           `json:"warnings"`
+	GPU      string             `json:"gpu"`
+	Name     string             `json:"name"`
+	Backend  policy.Backend     `json:"backend"`
+	Rule     string             `json:"rule"`
+	Software bool               `json:"software"`
+	Attempts []selector.Attempt `json:"attempts"`
+}
+
+func jsonOf(choice selector.Choice) choiceJSON {
+	j := choiceJSON{Version: jsonVersion, Warnings: choice.Warnings, Attempts: choice.Attempts}
+	if c := choice.Candidate; c.Candidate != nil {
+		j.GPU, j.Name, j.Backend, j.Rule, j.Software = c.GPU.ID, c.GPU.Name, c.Backend, c.RuleName(), c.GPU.Kind == hw.KindSoftware
+	}
+	return j
+}
+
+func (a *app) printReport(r *selector.Report, drew bool) error {
+	if a.json {
+		return printJSON(a.out, struct {
+			choiceJSON
+			Renderer string `json:"renderer"`
+			Verified bool   `json:"verified"`
+			Library  string `json:"library"`
+		}{jsonOf(r.Choice), r.Renderer, r.Verified, r.Library}, true)
+	}
+	if drew {
+		a.printChoice(r.Candidate)
+		verified := green("yes")
+		if !r.Verified {
+			verified = yellow("no")
+		}
+		a.out.section("Drew a pixel", [][]span{
+			{text("renderer"), text(r.Renderer)},
+			{text("library"), text(r.Library)},
+			{text("verified"), verified},
+		})
+	} else {
+		a.out.line(red("No GPU"), text(": nothing that the policy allows has drawn"))
+	}
+	var attempts [][]span
+	for _, attempt := range r.Attempts {
+		attempts = append(attempts, []span{text(attempt.Candidate.GPU.ID), text(backendTitle(attempt.Candidate)), red(attempt.Err.Error())})
+	}
+	a.out.section("Failed attempts", attempts)
+	a.warn(r.Warnings...)
+	return nil
+}

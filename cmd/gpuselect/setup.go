@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/gpuselect/gpuselect/config"
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+// readySelector returns a selector that probes in child processes, after --wait.
+func (a *app) readySelector(ctx context.Context, f attemptFlags) (*selector.Selector, error) {
+	if f.timeout <= 0 || f.wait < 0 {
+		return nil, errors.New("--timeout must be more than zero, and --wait cannot be negative")
+	}
+	sel, err := a.selector(selector.WithIsolation(selector.Isolation{Timeout: f.timeout}))
+	if err != nil || f.wait == 0 {
+		return sel, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, f.wait)
+	defer cancel()
+	if err = sel.Wait(ctx, f.request); errors.Is(err, context.DeadlineExceeded) {
+		a.warn(fmt.Sprintf("the wanted GPU did not appear within %v", f.wait))
+		return sel, nil
+	}
+	return sel, err
+}
+
+func (a *app) selector(opts ...selector.Option) (*selector.Selector, error) {
+	opts = append(opts, selector.WithConfig(a.loader()), selector.WithDiscovery(a.discover), selector.WithLibrary(a.library))
+	if a.verbose {
+		opts = append(opts, selector.WithLogger(logger()))
+	}
+	return selector.New(opts...)
+}
+
+func (f *sharedFlags) loader() config.Loader { return config.Loader{File: f.config} }
+
+func (f *sharedFlags) discover() (*hw.Machine, error) {
+	switch {
+	case f.machine != "":
+		return hw.ReadSnapshot(f.machine)
+	case f.root != "":
+		return hw.DiscoverRoot(f.root)
+	}
+	return hw.Discover()
+}
+
+func compile(l config.Loader) (*policy.Policy, *rules.Program, error) {
+	p, err := l.Load()
+	program, err := rules.CompileLoaded(p, err)
+	return p, program, err
+}
+
+// logger logs to standard error. Its messages are constants, and zap writes
+// the fields as JSON, so no file's text acts on the terminal.
+func logger() *zap.Logger {
+	encoding := zap.NewDevelopmentEncoderConfig()
+	encoding.EncodeTime = zapcore.TimeEncoderOfLayout(time.TimeOnly)
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoding), zapcore.Lock(os.Stderr), zap.InfoLevel))
+}

@@ -1,0 +1,88 @@
+package selector
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gpuselect/gpuselect/egl"
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// ErrLibrary says that the EGL library is missing, or is no EGL.
+var ErrLibrary = errors.New("cannot use the EGL library")
+
+// A Display is an initialised EGL display, and how it was chosen. Close it when
+// done; that ends no other user's display.
+type Display struct {
+	*egl.Display
+	Choice
+}
+
+// Open tries the candidates in order, and returns the first display that opens
+// on its candidate's GPU. A display on another GPU is a failed attempt. On Linux
+// the display has no windows; see [Selector.OpenNative].
+//
+// If none opens the error is a [*NoGPUError]. The context is checked between
+// attempts, since a call into a driver cannot be interrupted; see [WithIsolation].
+func (s *Selector) Open(ctx context.Context, req policy.Request) (*Display, error) {
+	return s.OpenNative(ctx, req, 0, 0)
+}
+
+// OpenNative is like Open for a window system, with the app's Display*,
+// wl_display*, gbm_device* or HDC.
+func (s *Selector) OpenNative(ctx context.Context, req policy.Request, platform egl.Platform, nativeDisplay uintptr) (*Display, error) {
+	plan, err := s.Plan(req)
+	if err != nil {
+		return nil, err
+	}
+	var display *egl.Display
+	choice, err := s.choose(ctx, plan, func(c Candidate) (warning string, err error) {
+		j := s.job(plan, c)
+		if s.isolation != nil {
+			// The app's native display means nothing in another process.
+			if _, err := s.probeInChild(ctx, j, nil); err != nil {
+				return "", err
+			}
+		}
+		if display, _, err = j.open(platform, nativeDisplay); err != nil {
+			return "", err
+		}
+		_, reason := display.Verified()
+		return unverified(c, reason), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Display{display, choice}, nil
+}
+
+// A job is all that it takes to open one candidate, also in another process.
+type job struct {
+	Library string
+	Machine *hw.Machine
+	GPU     hw.GPU
+	Attribs []egl.Attrib
+}
+
+func (s *Selector) job(plan *Plan, c Candidate) job {
+	return job{cmp.Or(s.library, plan.state.policy.Library.Or("")), plan.state.machine, *c.GPU, c.options()}
+}
+
+func (j job) open(platform egl.Platform, nativeDisplay uintptr) (*egl.Display, *egl.Library, error) {
+	library, err := egl.Load(j.Library, j.Machine)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%w: %w", ErrLibrary, err)
+	}
+	display, err := library.Open(egl.Target{GPU: j.GPU, Attribs: j.Attribs, Platform: platform, NativeDisplay: nativeDisplay})
+	return display, library, err
+}
+
+func unverified(c Candidate, reason string) string {
+	if reason == "" {
+		return ""
+	}
+	return fmt.Sprintf("it is not verified that %s draws: %s", c.GPU.ID, reason)
+}

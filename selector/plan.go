@@ -1,0 +1,54 @@
+package selector
+
+import (
+	"errors"
+
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+// ErrNoGPU says that the policy allows no candidate, or that none of them opened.
+var ErrNoGPU = errors.New("no GPU")
+
+// A Plan is the ordered candidates for one request.
+type Plan struct {
+	// Candidates is empty if the policy allows nothing on this machine;
+	// Warnings then says why.
+	Candidates []Candidate
+
+	decision *rules.Decision
+	state    *state
+}
+
+// Plan ranks the GPUs for a request, and loads no driver. A request without a
+// user gets the current one. The only error is a request that cannot be read.
+func (s *Selector) Plan(req policy.Request) (*Plan, error) {
+	st := s.state.Load()
+	if req.User == "" && st.program.ReadsUser() {
+		req.User = s.user()
+	}
+	d, err := st.program.Decide(st.facts, req)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{Candidates: make([]Candidate, len(d.Candidates)), decision: d, state: st}
+	for i := range d.Candidates {
+		p.Candidates[i] = Candidate{&d.Candidates[i], st.machine}
+	}
+	return p, nil
+}
+
+// Warnings say where the plan is not what the policy or the request wanted
+// most, and where no attribute can pin its first candidate.
+func (p *Plan) Warnings() []string {
+	warnings := p.decision.Warnings()
+	if len(p.Candidates) > 0 {
+		if first := p.Candidates[0]; first.Unpinned() != "" && !first.isSoftware() {
+			warnings = append(warnings, "no attribute can pin "+first.GPU.ID+": "+first.Unpinned())
+		}
+	}
+	return warnings
+}
+
+// Explain says what became of every denial, rule and GPU.
+func (p *Plan) Explain() rules.Explanation { return p.decision.Explain() }

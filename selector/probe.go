@@ -1,0 +1,131 @@
+package selector
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/gpuselect/gpuselect/egl"
+	"github.com/gpuselect/gpuselect/internal/isolate"
+	"github.com/gpuselect/gpuselect/policy"
+)
+
+// A Report says which candidate has drawn.
+type Report struct {
+	Choice
+	// Renderer is GL_RENDERER.
+	Renderer string
+	// Library is the EGL library that was loaded.
+	Library string
+	// Verified says whether the driver has shown that it drew on the
+	// candidate's GPU. If not, the warnings say why.
+	Verified bool
+}
+
+// Probe is like [Selector.Open], but a candidate must also draw a pixel, and no
+// display stays open. With [WithIsolation] this process loads no driver.
+func (s *Selector) Probe(ctx context.Context, req policy.Request) (*Report, error) {
+	plan, err := s.Plan(req)
+	if err != nil {
+		return nil, err
+	}
+	var drawn drawing
+	choice, err := s.choose(ctx, plan, func(c Candidate) (warning string, err error) {
+		if s.isolation != nil {
+			drawn, err = s.probeInChild(ctx, s.job(plan, c), nil)
+		} else {
+			drawn, err = s.job(plan, c).probe()
+		}
+		return unverified(c, drawn.Unverified), err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Report{choice, drawn.Renderer, drawn.Library, drawn.Unverified == ""}, nil
+}
+
+// A drawing is the result of a probe that succeeded.
+type drawing struct{ Renderer, Library, Unverified string }
+
+func (j job) probe() (drawing, error) {
+	display, library, err := j.open(0, 0)
+	if err != nil {
+		return drawing{}, err
+	}
+	renderer, err := display.Probe()
+	_, reason := display.Verified()
+	return drawing{renderer, library.Path(), reason}, errors.Join(err, display.Close())
+}
+
+// ServeProbe returns at once, unless a [Selector] with [WithIsolation] has
+// started this process; then it tries one candidate and exits. Call it first
+// in main.
+func ServeProbe() {
+	if isolate.IsChild() {
+		isolate.Serve(func(j job) answer {
+			drawn, err := j.probe()
+			return answer{drawn, remote(err)}
+		})
+	}
+}
+
+type answer struct {
+	Drawing drawing
+	Err     *remoteError
+}
+
+// probeInChild probes in a process with the given environment, or if that is
+// nil with this one's.
+func (s *Selector) probeInChild(ctx context.Context, j job, environ []string) (drawing, error) {
+	child := isolate.Child{Path: s.isolation.Helper, Environ: environ, Timeout: s.isolation.Timeout}
+	if child.Environ == nil {
+		child.Environ = os.Environ()
+	}
+	if child.Path == "" {
+		var err error
+		if child.Path, err = os.Executable(); err != nil {
+			return drawing{}, fmt.Errorf("cannot start the probe: %w", err)
+		}
+	}
+	a, err := isolate.Run[answer](ctx, child, j)
+	if err == nil && a.Err != nil {
+		err = a.Err
+	}
+	return a.Drawing, err
+}
+
+// A remoteError is a child's error, which errors.Is still matches.
+type remoteError struct {
+	Message string
+	// Matches holds the text of each of the sentinels that the error matched.
+	Matches []string
+	Code    egl.Code
+}
+
+var sentinels = []error{ErrLibrary, egl.ErrWrongGPU, egl.ErrNoDisplay}
+
+func remote(err error) *remoteError {
+	if err == nil {
+		return nil
+	}
+	r := &remoteError{Message: err.Error()}
+	r.Code, _ = errors.AsType[egl.Code](err)
+	for _, sentinel := range sentinels {
+		if errors.Is(err, sentinel) {
+			r.Matches = append(r.Matches, sentinel.Error())
+		}
+	}
+	return r
+}
+
+func (r *remoteError) Error() string { return r.Message }
+
+func (r *remoteError) Unwrap() []error {
+	errs := slices.DeleteFunc(slices.Clone(sentinels), func(e error) bool { return !slices.Contains(r.Matches, e.Error()) })
+	if r.Code != 0 {
+		errs = append(errs, r.Code)
+	}
+	return errs
+}

@@ -1,0 +1,92 @@
+// Package selector is the front door for apps. It joins the machine's policy
+// and hardware, and then plans, opens a display, or prepares another program's
+// start, on the GPU that the policy names.
+//
+//	sel, err := selector.New()
+//	…
+//	dpy, err := sel.Open(ctx, policy.Request{App: "cad"})
+//	…
+//	defer dpy.Close()
+package selector
+
+import (
+	"errors"
+	"os"
+	"os/user"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/isolate"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+// A Selector chooses GPUs. It is safe for concurrent use.
+type Selector struct {
+	options
+	// A call loads the state once, so it never sees half of a change.
+	state atomic.Pointer[state]
+	// updating lets one change of the state happen at a time.
+	updating sync.Mutex
+	user     func() string
+}
+
+// A state is one policy on one machine. It never changes.
+type state struct {
+	policy  *policy.Policy
+	program *rules.Program
+	machine *hw.Machine
+	facts   *rules.Facts
+}
+
+// New reads the machine's policy and discovers its GPUs; options replace either.
+// It loads no driver. A bad policy gives a [policy.Diagnostics] with every error.
+func New(opts ...Option) (*Selector, error) {
+	// Going on would start copies of this program without end.
+	if isolate.IsChild() {
+		return nil, errors.New("this process was started as a probe, but its main does not call selector.ServeProbe first")
+	}
+	s := &Selector{options: options{discover: hw.Discover, log: zap.NewNop()}, user: sync.OnceValue(currentUser)}
+	for _, opt := range opts {
+		opt(&s.options)
+	}
+	st := new(state)
+	var err error
+	if st.policy, st.program, err = s.loadPolicy(); err != nil {
+		return nil, err
+	}
+	if st.machine, err = s.discover(); err != nil {
+		return nil, err
+	}
+	st.facts = rules.FactsOf(st.machine)
+	s.state.Store(st)
+	return s, nil
+}
+
+// Policy returns the policy in force, which the caller must not change.
+func (s *Selector) Policy() *policy.Policy { return s.state.Load().policy }
+
+// Machine returns the machine as last seen, which the caller must not change.
+func (s *Selector) Machine() *hw.Machine { return s.state.Load().machine }
+
+func (s *Selector) loadPolicy() (*policy.Policy, *rules.Program, error) {
+	p, err := s.fixedPolicy, error(nil)
+	if p == nil {
+		p, err = s.loader.Load()
+	}
+	program, err := rules.CompileLoaded(p, err)
+	return p, program, err
+}
+
+// currentUser returns the account's name without its Windows domain, or "".
+func currentUser() string {
+	u, err := user.Current()
+	if err != nil {
+		return os.Getenv("USER") // an account that only NSS knows
+	}
+	return u.Username[strings.LastIndexByte(u.Username, '\\')+1:]
+}
