@@ -2,7 +2,10 @@ package rig
 
 import (
 	"context"
+	_ "embed" // for wineWorkaround
+	"encoding/json"
 	"errors"
+	"go/build"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -112,11 +115,29 @@ func (w *Windows) Run(tb testing.TB, c Command) Result {
 	return r
 }
 
+//go:embed testdata/wine_test.go.txt
+var wineWorkaround string
+
 // BuildTests compiles a package's tests for Windows, and returns the command
 // that runs them verbosely in the package's folder. Append flags to its Args.
 func (*Windows) BuildTests(tb testing.TB, pkg string) Command {
 	tb.Helper()
-	return Command{Program: compile(tb, "windows", pkg, "test", "-c"), Args: []string{"-test.v"}, Dir: filepath.Join(Root(), pkg)}
+	dir := filepath.Join(Root(), pkg)
+	target := build.Default
+	target.GOOS = "windows"
+	info, err := target.ImportDir(dir, 0)
+	check(tb, err)
+
+	// An overlay adds one file to the tests; the file says why.
+	work := shortTempDir(tb)
+	source, overlay := filepath.Join(work, "source"), filepath.Join(work, "overlay")
+	check(tb, os.WriteFile(source, []byte(strings.Replace(wineWorkaround, "PACKAGE", info.Name, 1)), 0o644))
+	replace, err := json.Marshal(map[string]map[string]string{"Replace": {filepath.Join(dir, "rig_overlay_test.go"): source}})
+	check(tb, err)
+	check(tb, os.WriteFile(overlay, replace, 0o644))
+
+	program := compile(tb, "windows", pkg, "test", "-c", "-vet=off", "-overlay", overlay, "-ldflags=-s -checklinkname=0")
+	return Command{Program: program, Args: []string{"-test.v"}, Dir: dir}
 }
 
 func newCapture(tb testing.TB) *os.File {
