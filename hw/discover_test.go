@@ -18,7 +18,7 @@ func TestDiscoverDescribesThisMachine(t *testing.T) {
 	if string(m.Host.OS) != runtime.GOOS || m.Host.Arch != runtime.GOARCH || m.Host.Name == "" {
 		t.Errorf("host is %+v", m.Host)
 	}
-	t.Logf("found:\n%s", checkRoundTrip(t, m))
+	checkRoundTrip(t, m)
 }
 
 // checkRoundTrip checks that m's snapshot reads back as m, and returns it.
