@@ -46,14 +46,9 @@ func (d *Display) initialize() error {
 	}
 	l, s := d.library, d.slot
 	if !l.ledger.isLive(s) {
-		// Nobody else can come by a display of ANGLE that route.separate set apart.
-		foreign := !l.IsANGLE() && l.driver.Initialized(s.handle)
-		if err := l.driver.Initialize(s.handle); err != nil {
-			return withCode(err)
+		if err := d.start(); err != nil {
+			return err
 		}
-		l.ledger.live = append(l.ledger.live, s)
-		s.foreign, s.base = foreign, d.route.base
-		d.identify()
 	}
 	s.users++
 	s.owner = d.route.owner
@@ -61,6 +56,37 @@ func (d *Display) initialize() error {
 		return errors.Join(err, l.ledger.release(s))
 	}
 	d.open = true
+	return nil
+}
+
+// start initialises the EGLDisplay, and asks the driver what it is on.
+func (d *Display) start() (err error) {
+	l, s := d.library, d.slot
+	// Nobody else can come by a display of ANGLE that route.separate set apart.
+	foreign := !l.IsANGLE() && l.driver.Initialized(s.handle)
+	if d.route.deviceType == DeviceSwiftShader && l.os == hw.Linux {
+		// It loses a file descriptor each time that the Vulkan loader unloads it.
+		l.driver.KeepLoaded("libvk_swiftshader.so")
+	}
+	var renderer string
+	if d.route.typ.isOpenGL() {
+		renderer, err = l.driver.InitializeOpenGL(s.handle)
+	} else {
+		err = l.driver.Initialize(s.handle)
+	}
+	if err != nil {
+		return withCode(err)
+	}
+	l.ledger.live = append(l.ledger.live, s)
+	native := l.driver.DisplayDevice(s.handle)
+	s.foreign, s.base, s.native, s.device = foreign, d.route.base, native.Handle, Device(native.Handle)
+	// ANGLE frees a device with its display, and may reuse the address.
+	if l.IsANGLE() || native.Handle == 0 {
+		s.device = l.ledger.newDevice()
+	}
+	if s.seen = deviceIdentity(native); renderer != "" {
+		s.seen.hear(renderer)
+	}
 	return nil
 }
 

@@ -12,10 +12,12 @@ type driver interface {
 	ClientExtensions() []string
 	ProcAddress(name string) uintptr
 	Beside(name string) bool
+	KeepLoaded(name string)
 
 	GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error)
 	Initialized(display uintptr) bool
 	Initialize(display uintptr) error
+	InitializeOpenGL(display uintptr) (renderer string, err error)
 	Terminate(display uintptr) error
 
 	Devices() []libegl.Device
@@ -24,7 +26,5 @@ type driver interface {
 	DisplayAttrib(display uintptr, name int32) (int64, error)
 	DeviceAttrib(device uintptr, name int32) (int64, error)
 
-	Vendor(display uintptr) string
-	Renderer(display uintptr) (string, error)
 	Draw(display uintptr) (renderer string, err error)
 }

@@ -2,10 +2,14 @@ package egl
 
 import (
 	"errors"
+	"runtime"
 	"strings"
 	"testing"
+	"unsafe"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/dl"
+	"github.com/gpuselect/gpuselect/internal/libegl"
 )
 
 // The machine of most tests: an integrated GPU and two identical cards.
@@ -120,4 +124,46 @@ func deviceOf(tb testing.TB, l *Library, want hw.GPU) Device {
 	}
 	tb.Fatalf("no device for %s", want.ID)
 	return 0
+}
+
+// plainAttribs leaves out the attributes that are pointers.
+func plainAttribs(wire []libegl.Attrib) (attribs Attribs) {
+	for _, a := range wire {
+		if a.Bytes == nil && a.Strings == nil {
+			attribs = append(attribs, Attrib{Attribute(a.Name), a.Value})
+		}
+	}
+	return attribs
+}
+
+// pinned returns the address of a slice that stays in place during the test.
+func pinned[T any](tb testing.TB, s []T) uintptr {
+	var pinner runtime.Pinner
+	pinner.Pin(&s[0])
+	tb.Cleanup(pinner.Unpin)
+	return uintptr(unsafe.Pointer(&s[0]))
+}
+
+// callIn calls a function as an app would.
+func callIn(d *Display, name string, args ...uintptr) uintptr {
+	return dl.Func(d.ProcAddress(name)).Call(args...)
+}
+
+// makeCurrent gives the calling goroutine a context with a pbuffer.
+func makeCurrent(t *testing.T, d *Display) (release func()) {
+	t.Helper()
+	const surfaceType, pbuffer, renderable, es2, height, width, version = 0x3033, 1, 0x3040, 4, 0x3056, 0x3057, 0x3098
+	list := func(pairs ...int32) uintptr { return pinned(t, append(pairs, int32(attrNone))) }
+	runtime.LockOSThread()
+	config := make([]uintptr, 1)
+	callIn(d, "eglChooseConfig", d.Handle(), list(surfaceType, pbuffer, renderable, es2), pinned(t, config), 1, list())
+	surface := callIn(d, "eglCreatePbufferSurface", d.Handle(), config[0], list(width, 1, height, 1))
+	context := callIn(d, "eglCreateContext", d.Handle(), config[0], 0, list(version, 2))
+	if context == 0 || uint32(callIn(d, "eglMakeCurrent", d.Handle(), surface, surface, context)) == 0 {
+		t.Fatal("cannot make a context current")
+	}
+	return func() {
+		callIn(d, "eglMakeCurrent", d.Handle(), 0, 0, 0)
+		runtime.UnlockOSThread()
+	}
 }

@@ -38,15 +38,15 @@ func deviceIdentity(d libegl.Device) identity {
 	if d.Vulkan != nil {
 		return vulkanIdentity(*d.Vulkan)
 	}
-	const basicRenderDriver = 0x1414<<32 | 0x008c
 	id := identity{
 		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
 		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID | d.RegistryID,
 	}
-	id.software = d.Has("EGL_MESA_device_software") || id.pci == basicRenderDriver
+	id.software = d.Has("EGL_MESA_device_software")
 	if d.Name != "" {
 		id.hear(d.Name)
 	}
+	id.software = id.software || d.Software
 	return id
 }
 

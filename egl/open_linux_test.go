@@ -200,3 +200,27 @@ func TestClosingLeavesOtherUsersTheirDisplay(t *testing.T) {
 		wantDraws(t, first, "")
 	})
 }
+
+// ANGLE's OpenGL displays all stand on one display of the system's EGL.
+func TestClosingLeavesTheSystemDisplayBelowANGLE(t *testing.T) {
+	angle, mesa := rig.OldANGLE(t), rig.Mesa(t)
+	if !rig.InChild(t, rig.SoftwareOnly(t)...) {
+		return
+	}
+	for closed := range 3 {
+		displays := []*Display{
+			get(t, load(t, mesa), PlatformSurfaceless, 0),
+			open(t, load(t, angle), hw.Software(), TypeOpenGL.Attrib()),
+			open(t, load(t, angle), hw.Software(), TypeOpenGLES.Attrib()),
+		}
+		for i := range displays {
+			mustClose(t, displays[(closed+i)%3])
+			for j := i + 1; j < 3; j++ {
+				wantDraws(t, displays[(closed+j)%3], "llvmpipe")
+			}
+		}
+		if len(process.live) != 0 {
+			t.Fatalf("%d displays stay initialised", len(process.live))
+		}
+	}
+}

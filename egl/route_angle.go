@@ -72,6 +72,11 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 	w.owner = fmt.Sprint(w.attribs, g.gpu.ID, r.key)
 	if l.has(extFeatures) {
 		w.separate()
+		if w.typ == TypeVulkan {
+			// ANGLE has one table of Vulkan functions, for the display used last. Its
+			// cleaning thread would call another display's driver through it, and crash.
+			w.disable("asyncGarbageCleanup", "asyncCommandBufferReset", "asyncCommandBufferResetAndGarbageCleanup")
+		}
 	}
 	return w, nil
 }
@@ -98,14 +103,15 @@ func (l *Library) defaultType(g goal) Type {
 // device type, the UUID, the LUID and the version, and most builds refuse the
 // display key. But it does tell lists of disabled features apart, and passes over
 // a name that it does not know.
-func (w *route) separate() {
-	name := fmt.Sprintf("gpuselect_%x", w.owner)
+func (w *route) separate() { w.disable(fmt.Sprintf("gpuselect_%x", w.owner)) }
+
+func (w *route) disable(features ...string) {
 	i := slices.IndexFunc(w.attribs, func(a libegl.Attrib) bool { return a.Name == int32(attrFeaturesDisabled) })
 	if i < 0 {
 		i = len(w.attribs)
 		w.add(attrFeaturesDisabled, 0)
 	}
-	w.attribs[i].Strings = append(w.attribs[i].Strings, name)
+	w.attribs[i].Strings = append(w.attribs[i].Strings, features...)
 }
 
 // copyPointee copies what an app's attribute points to, which ANGLE reads long

@@ -26,27 +26,6 @@ func (d *Display) GPU() (gpu hw.GPU, ok bool) {
 	return d.gpu, d.gpu.ID != ""
 }
 
-// identify asks the driver what a newly initialised display is on.
-func (d *Display) identify() {
-	l, s := d.library, d.slot
-	native := l.driver.DisplayDevice(s.handle)
-	s.seen, s.native, s.device = deviceIdentity(native), native.Handle, Device(native.Handle)
-	// ANGLE frees a device with its display, and may reuse the address.
-	if l.IsANGLE() || native.Handle == 0 {
-		s.device = l.ledger.newDevice()
-	}
-	if !d.route.typ.isOpenGL() {
-		return
-	}
-	// Only a context tells OpenGL's renderer. But ANGLE passes on GL_VENDOR, which
-	// rules software out if it is a maker of GPUs other than Apple.
-	if vendor := vendorIn(l.driver.Vendor(s.handle)); l.IsANGLE() && vendor != "" && vendor != "apple" {
-		s.seen.vendor, s.seen.name = vendor, "a GPU by "+vendor
-	} else if renderer, err := l.driver.Renderer(s.handle); err == nil && renderer != "" {
-		s.seen.hear(renderer)
-	}
-}
-
 // verify holds what the driver said against the goal.
 func (d *Display) verify() error {
 	g, seen := d.goal, d.slot.seen
@@ -61,8 +40,7 @@ func (d *Display) verify() error {
 		d.doubt = fmt.Sprintf("the request led to none of the machine's GPUs, and the driver took %v", seen)
 		return nil
 	case e == differs && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
-		// Wine has one adapter for every driver type, and D3D9 keeps the adapter
-		// of the screen under its reference rasteriser.
+		// Wine has one adapter for every driver type.
 		d.gpu, d.doubt = hw.GPU{}, fmt.Sprintf("Direct3D took %v, but reports %v", d.route.deviceType, seen)
 		return nil
 	}

@@ -2,7 +2,6 @@ package libegl
 
 import (
 	"errors"
-	"runtime"
 	"unsafe"
 
 	"github.com/gpuselect/gpuselect/internal/dl"
@@ -20,19 +19,30 @@ const (
 	eglES2Bit         = 4
 )
 
-// withContext runs work with an OpenGL ES 2 context current. It does so on a
-// goroutine of its own, since the caller's thread may have the app's context.
-func (d *Driver) withContext(display uintptr, work func() error) error {
-	done := make(chan error)
-	go func() {
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		done <- d.onThisThread(display, work)
-	}()
-	return <-done
+// InitializeOpenGL is Initialize for a display that OpenGL backs. It returns
+// GL_RENDERER, or "" if it can make no context.
+//
+// ANGLE leaves its one native context current on the thread that initialised it,
+// and then no other thread can draw. Only using and releasing a context on that
+// same thread frees it.
+func (d *Driver) InitializeOpenGL(display uintptr) (renderer string, err error) {
+	err = d.thread.run(func() error {
+		if err := d.do("eglInitialize", display, 0, 0); err != nil {
+			return err
+		}
+		// The app may want desktop OpenGL from a driver that has no OpenGL ES.
+		_ = d.withContext(display, func() error {
+			renderer = (&gles{driver: d}).renderer()
+			return nil
+		})
+		return nil
+	})
+	return renderer, err
 }
 
-func (d *Driver) onThisThread(display uintptr, work func() error) error {
+// withContext runs work with an OpenGL ES 2 context current. Call it on the
+// driver's thread.
+func (d *Driver) withContext(display uintptr, work func() error) error {
 	if err := d.do("eglBindAPI", eglOpenGLESAPI); err != nil {
 		return err
 	}

@@ -38,6 +38,7 @@ type Device struct {
 	Vulkan             *vulkan.Device
 	VendorID, DeviceID uint32
 	LUID, RegistryID   uint64
+	Software           bool
 }
 
 // Has reports whether the device has an extension.

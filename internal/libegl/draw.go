@@ -30,22 +30,12 @@ const (
 	fragmentShader = "void main() { gl_FragColor = vec4(0.2, 0.6, 0.8, 1.0); }"
 )
 
-// Renderer returns GL_RENDERER of an initialised display.
-func (d *Driver) Renderer(display uintptr) (renderer string, err error) {
-	err = d.withContext(display, func() error {
-		g := gles{driver: d}
-		renderer = dl.String(g.call("glGetString", glRenderer))
-		return g.err
-	})
-	return renderer, err
-}
-
-// Draw is Renderer that also draws a triangle through shaders, and checks a
-// pixel of it.
+// Draw draws a triangle through shaders on an initialised display, checks a pixel
+// of it, and returns GL_RENDERER.
 func (d *Driver) Draw(display uintptr) (renderer string, err error) {
-	err = d.withContext(display, func() error {
+	draw := func() error {
 		g := gles{driver: d}
-		renderer = dl.String(g.call("glGetString", glRenderer))
+		renderer = g.renderer()
 		pixel := g.triangle()
 		if code := uint32(g.call("glGetError")); code != 0 && g.err == nil {
 			return fmt.Errorf("drawing a triangle gave GL error %#04x", code)
@@ -54,7 +44,8 @@ func (d *Driver) Draw(display uintptr) (renderer string, err error) {
 			return g.err
 		}
 		return checkPixel(pixel)
-	})
+	}
+	err = d.thread.run(func() error { return d.withContext(display, draw) })
 	return renderer, err
 }
 
@@ -88,6 +79,8 @@ func (g *gles) call(name string, args ...uintptr) uintptr {
 	}
 	return f.Call(args...)
 }
+
+func (g *gles) renderer() string { return dl.String(g.call("glGetString", glRenderer)) }
 
 func (g *gles) generate(name string) uintptr {
 	var id uint32

@@ -29,6 +29,7 @@ type Driver struct {
 	funcs      map[string]dl.Func
 	kept       keeper
 	debug      debugLog
+	thread     thread
 }
 
 // New makes the first calls into a library.
@@ -71,6 +72,11 @@ func (d *Driver) Beside(name string) bool {
 	return exists(filepath.Join(filepath.Dir(d.file.Path), name))
 }
 
+// KeepLoaded loads a library from the same folder for good, if it is there.
+func (d *Driver) KeepLoaded(name string) {
+	_, _ = dl.Open(filepath.Join(filepath.Dir(d.file.Path), name))
+}
+
 // VulkanDevices lists the devices of the Vulkan loader that ANGLE would use.
 func (d *Driver) VulkanDevices() ([]vulkan.Device, error) {
 	return vulkan.Devices(filepath.Dir(d.file.Path))
@@ -101,16 +107,17 @@ func (d *Driver) GetPlatformDisplay(platform uint32, native uintptr, attribs []A
 }
 
 // Initialized reports whether anyone in the process has initialised a display.
-func (d *Driver) Initialized(display uintptr) bool { return d.Vendor(display) != "" }
-
-// Vendor returns EGL_VENDOR of a display.
-func (d *Driver) Vendor(display uintptr) string { return d.queryString(display, eglVendor) }
+func (d *Driver) Initialized(display uintptr) bool { return d.queryString(display, eglVendor) != "" }
 
 // Initialize is eglInitialize.
-func (d *Driver) Initialize(display uintptr) error { return d.do("eglInitialize", display, 0, 0) }
+func (d *Driver) Initialize(display uintptr) error {
+	return d.thread.run(func() error { return d.do("eglInitialize", display, 0, 0) })
+}
 
 // Terminate is eglTerminate.
-func (d *Driver) Terminate(display uintptr) error { return d.do("eglTerminate", display) }
+func (d *Driver) Terminate(display uintptr) error {
+	return d.thread.run(func() error { return d.do("eglTerminate", display) })
+}
 
 func (d *Driver) queryString(display, name uintptr) string {
 	return d.text("eglQueryString", display, name)

@@ -75,3 +75,13 @@ func isChild(tb testing.TB) bool {
 	name := os.Getenv(childTest)
 	return name == tb.Name() || strings.HasPrefix(name, tb.Name()+"/") || strings.HasPrefix(tb.Name(), name+"/")
 }
+
+// Setenv sets variables for the length of a benchmark, which cannot run in a
+// child. It serves only drivers that are loaded afterwards.
+func Setenv(tb testing.TB, env ...string) {
+	tb.Helper()
+	for _, v := range append([]string{"XDG_RUNTIME_DIR=" + shortTempDir(tb)}, env...) {
+		name, value, _ := strings.Cut(v, "=")
+		tb.Setenv(name, value)
+	}
+}

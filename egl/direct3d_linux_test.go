@@ -1,0 +1,40 @@
+package egl
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gpuselect/gpuselect/internal/rig"
+)
+
+func TestDirect3DUnderWine(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it compiles the tests a second time")
+	}
+	angle := rig.WindowsANGLE(t)
+	windows := rig.Wine(t)
+	windows.Limit = time.Minute
+	tests := windows.BuildTests(t, "./egl")
+	tests.Env = []string{"GPUSELECT_TEST_ANGLE=" + windows.Path(angle), "WINEDEBUG=-all,trace+d3d11"}
+	for _, c := range []struct{ test, logged string }{
+		{"TestWindowsD3D11", ""},
+		{"TestWindowsFeatureLevel", ""},
+		{"TestWindowsD3D9", ""},
+		{"TestWindowsD3D9OnAnotherAdapter", ""},
+		{"TestWindowsWARP", "driver_type D3D_DRIVER_TYPE_WARP"},
+		{"TestWindowsReference", "driver_type D3D_DRIVER_TYPE_REFERENCE"},
+		{"TestWindowsSearch", ""},
+	} {
+		t.Run(c.test, func(t *testing.T) {
+			tests.Args = []string{"-test.v", "-test.run=^" + c.test + "$"}
+			r := windows.Run(t, tests)
+			if r.Status != 0 || !strings.Contains(r.Stdout, "--- PASS: "+c.test+" ") {
+				t.Fatalf("exit status %d\n%s%s", r.Status, r.Stdout, r.Stderr[max(len(r.Stderr)-2000, 0):])
+			}
+			if !strings.Contains(r.Stderr, c.logged) {
+				t.Errorf("Wine's log lacks %q", c.logged)
+			}
+		})
+	}
+}

@@ -1,0 +1,160 @@
+package egl
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/dxgi"
+	"github.com/gpuselect/gpuselect/internal/libegl"
+)
+
+// The tests here need real ANGLE. TestDirect3DUnderWine runs each in a process of
+// its own, and checks what they leave in Wine's log.
+
+func angleDLL(t *testing.T) string {
+	t.Helper()
+	path := os.Getenv("GPUSELECT_TEST_ANGLE")
+	if path == "" {
+		t.Skip("GPUSELECT_TEST_ANGLE names no libEGL.dll")
+	}
+	return path
+}
+
+// spy records what a real driver is sent.
+type spy struct {
+	driver
+	sent Attribs
+}
+
+func (s *spy) GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error) {
+	s.sent = plainAttribs(attribs)
+	return s.driver.GetPlatformDisplay(platform, native, attribs)
+}
+
+func loadDirect3D(t *testing.T) (*Library, hw.GPU, *spy) {
+	t.Helper()
+	l, err := Load(angleDLL(t), nil)
+	if err != nil || len(l.gpus) == 0 || l.gpus[0].LUID == 0 {
+		t.Fatalf("Load gave %+v, %v; want an adapter with a LUID", l, err)
+	}
+	s := &spy{driver: l.driver.driver}
+	l.driver.driver = s
+	return l, l.gpus[0], s
+}
+
+func featureLevel(t *testing.T, l *Library, d *Display) int32 {
+	t.Helper()
+	const d3d11Device, getFeatureLevel = 0x33A1, 37
+	dev, _ := d.QueryAttrib(AttrDevice)
+	device, err := l.QueryDeviceAttrib(Device(dev), d3d11Device)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return int32(dxgi.ObjectAt(uintptr(device)).Call(getFeatureLevel))
+}
+
+// wantLUIDDecides opens a GPU that differs from the real one only in its LUID.
+func wantLUIDDecides(t *testing.T, l *Library, gpu hw.GPU, typ Type) {
+	t.Helper()
+	other := gpu
+	other.ID, other.LUID = "other", gpu.LUID|1<<63|1<<31
+	_, err := l.Open(Target{GPU: other, Attribs: Attribs{typ.Attrib()}})
+	wantError(t, err, ErrWrongGPU, gpu.LUID.String())
+}
+
+func TestWindowsD3D11(t *testing.T) {
+	l, gpu, driver := loadDirect3D(t)
+	d := open(t, l, gpu, TypeD3D11.Attrib(), Attrib{AttrAutomaticTrim, True})
+	wantOn(t, d, gpu)
+	wantDraws(t, d, "Direct3D11")
+	if !slices.Contains(driver.sent, Attrib{AttrAutomaticTrim, True}) || !slices.Contains(driver.sent, Attrib{AttrLUIDLow, int64(uint32(gpu.LUID))}) {
+		t.Errorf("sent %v, want trim and the LUID", driver.sent)
+	}
+	if level := featureLevel(t, l, d); level < 0xb000 {
+		t.Errorf("feature level %#x, want 11.0 or more", level)
+	}
+	wantLUIDDecides(t, l, gpu, TypeD3D11)
+}
+
+func TestWindowsFeatureLevel(t *testing.T) {
+	l, gpu, _ := loadDirect3D(t)
+	open(t, l, gpu, TypeD3D11.Attrib()) // ANGLE's cache would give this one again
+	d := open(t, l, gpu, TypeD3D11.Attrib(), Attrib{AttrMaxVersionMajor, 10}, Attrib{AttrMaxVersionMinor, 1})
+	wantOn(t, d, gpu)
+	wantDraws(t, d, "vs_4_1")
+	if level := featureLevel(t, l, d); level != 0xa100 {
+		t.Errorf("feature level %#x, want 10.1", level)
+	}
+}
+
+func TestWindowsD3D9(t *testing.T) {
+	l, gpu, _ := loadDirect3D(t)
+	d := open(t, l, gpu, TypeD3D9.Attrib(), Attrib{AttrMaxVersionMajor, 1})
+	wantOn(t, d, gpu)
+	wantDraws(t, d, "Direct3D9")
+
+	// An app draws on a thread of its own.
+	defer makeCurrent(t, d)()
+	const glColorBufferBit = 0x4000
+	callIn(d, "glClear", glColorBufferBit)
+	callIn(d, "glFinish")
+	if code := uint32(callIn(d, "glGetError")); code != 0 {
+		t.Errorf("GL error %#x", code)
+	}
+}
+
+// This is apart because Wine 8 faults while it frees a D3D9 device, and then hangs
+// in making the next.
+func TestWindowsD3D9OnAnotherAdapter(t *testing.T) {
+	l, gpu, _ := loadDirect3D(t)
+	wantLUIDDecides(t, l, gpu, TypeD3D9)
+}
+
+func TestWindowsWARP(t *testing.T) {
+	l, _, _ := loadDirect3D(t)
+	d := open(t, l, hw.Software(), TypeD3D11.Attrib())
+	wantUnverified(t, d, "WARP") // Wine reports its one adapter
+	wantDraws(t, d, "Direct3D11")
+}
+
+func TestWindowsReference(t *testing.T) {
+	l, gpu, _ := loadDirect3D(t)
+	_, err := l.Open(Target{GPU: hw.Software(), Attribs: Attribs{TypeD3D11.Attrib(), DeviceReference.Attrib()}})
+	wantError(t, err, ErrNotInitialized, "eglInitialize: ")
+	wantDraws(t, open(t, l, gpu), "Direct3D11")
+}
+
+func TestWindowsSearch(t *testing.T) {
+	angle := filepath.Dir(angleDLL(t))
+	copyDLL := func(name, dir string) string {
+		data, err := os.ReadFile(filepath.Join(angle, name))
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dir, name), data, 0o755)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return filepath.Join(dir, name)
+	}
+	program, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(angle)
+	for _, name := range []string{"", "libEGL.dll", `.\libEGL.dll`} {
+		_, err := Load(name, machineOf())
+		wantError(t, err, fs.ErrNotExist, filepath.Dir(program))
+	}
+	beside := copyDLL("libEGL.dll", filepath.Dir(program))
+	_, err = Load("", machineOf())
+	wantError(t, err, fs.ErrNotExist, "needs the libGLESv2 of the same build beside it")
+
+	copyDLL("libGLESv2.dll", filepath.Dir(program))
+	if l := load(t, ""); l.Path() != beside || !l.IsANGLE() {
+		t.Errorf("loaded %s, want ANGLE at %s", l.Path(), beside)
+	}
+}

@@ -1,0 +1,60 @@
+package egl
+
+import (
+	"testing"
+
+	"github.com/gpuselect/gpuselect/hw"
+)
+
+func TestRenderersName(t *testing.T) {
+	mali := hw.GPU{ID: "mali", Vendor: "arm"}
+	virtio := hw.GPU{ID: "virtio", VendorID: 0x1af4, DeviceID: 0x1050, Kind: hw.KindVirtual}
+	for _, c := range []struct {
+		renderer string
+		gpus     []hw.GPU
+		want     string
+	}{
+		{"ANGLE (Intel, Mesa Intel(R) Xe Graphics (TGL GT2), OpenGL 4.6)", []hw.GPU{cardA, iris}, iris.ID},
+		{"NVIDIA GeForce RTX 3090/PCIe/SSE2", []hw.GPU{iris, cardA}, cardA.ID},
+		{"NVIDIA GeForce RTX 3090/PCIe/SSE2", []hw.GPU{cardA, cardB}, ""},
+		{"AMD Radeon RX 6800 (navi21, LLVM 15.0.6)", []hw.GPU{cardA}, ""},
+		{"Mali-G610 (Panfrost)", []hw.GPU{mali}, "mali"},
+		{"virgl (NVIDIA GeForce RTX 3090)", []hw.GPU{cardA, virtio}, "virtio"},
+		{"virgl (LLVMPIPE (LLVM 15.0.6))", []hw.GPU{virtio}, "virtio"},
+		{"D3D12 (Microsoft Basic Render Driver)", []hw.GPU{virtio}, hw.SoftwareID},
+		{"zink Vulkan 1.3(llvmpipe (LLVM 15.0.6))", []hw.GPU{iris}, hw.SoftwareID},
+		{"Automatic Renderer", []hw.GPU{iris}, ""},
+	} {
+		var id identity
+		id.hear(c.renderer)
+		if got, _ := whichGPU(c.gpus, id); got.ID != c.want {
+			t.Errorf("%q is %q, want %q", c.renderer, got.ID, c.want)
+		}
+	}
+}
+
+func TestJudge(t *testing.T) {
+	rtx := pciID(&cardA)
+	known := cardB
+	known.UUID = hw.UUID{1}
+	for name, c := range map[string]struct {
+		gpu  hw.GPU
+		id   identity
+		want evidence
+	}{
+		"its address":                 {cardA, identity{pci: rtx, address: cardA.Address}, same},
+		"its twin's address":          {cardA, identity{pci: rtx, address: cardB.Address}, differs},
+		"another card at its address": {cardA, identity{pci: rtx + 1, address: cardA.Address}, differs},
+		"IDs that a twin shares":      {cardA, identity{pci: rtx}, alike},
+		"IDs that it alone has":       {iris, identity{pci: pciID(&iris)}, same},
+		"its UUID":                    {known, identity{pci: rtx, uuid: known.UUID}, same},
+		"its twin's UUID":             {cardA, identity{pci: rtx, uuid: known.UUID}, differs},
+		"another driver's UUID":       {known, identity{pci: rtx, uuid: hw.UUID{2}}, alike},
+		"nothing":                     {iris, identity{}, silent},
+		"nothing, for software":       {hw.Software(), identity{}, silent},
+	} {
+		if got, _ := judge([]hw.GPU{iris, cardA, known}, &c.gpu, c.id); got != c.want {
+			t.Errorf("%s: evidence %d, want %d", name, got, c.want)
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package egl
+
+import (
+	"testing"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/libegl"
+)
+
+// systemEGL lists its devices in an order of its own, and names the card only by
+// address, as older NVIDIA drivers do.
+func systemEGL(extensions ...string) (*fake, *Library, []hw.GPU) {
+	gpus := []hw.GPU{iris, cardA, cardB}
+	gpus[0].RenderNode, gpus[1].RenderNode, gpus[2].RenderNode = "/dev/dri/renderD130", "/dev/dri/renderD128", "/dev/dri/renderD129"
+	f := &fake{
+		extensions: append(extensions, extDevice, extX11),
+		devices: []libegl.Device{
+			{Handle: 0x10, RenderNode: "/dev/dri/renderD129"},
+			{Handle: 0x20, Extensions: []string{"EGL_MESA_device_software"}},
+			{Handle: 0x30, RenderNode: "/dev/dri/renderD130"},
+			{Handle: 0x40, Address: cardA.Address},
+		},
+	}
+	return f, f.library(hw.Linux, gpus...), gpus
+}
+
+func TestDevicesAreJoinedByIdentityNotPosition(t *testing.T) {
+	f, l, gpus := systemEGL()
+	for i, gpu := range []hw.GPU{gpus[2], hw.Software(), gpus[0], gpus[1]} {
+		f.device = f.devices[i]
+		wantOn(t, open(t, l, gpu), gpu)
+		if f.platform != PlatformDevice || f.native != f.device.Handle || len(f.wire) > 0 {
+			t.Errorf("%s: sent %v, %#x, %v", gpu.ID, f.platform, f.native, f.wire)
+		}
+		if listed := l.eglDevices()[i]; listed.GPU != gpu.ID || deviceOf(t, l, gpu) != Device(f.device.Handle) {
+			t.Errorf("device %d is joined to %q, want %s", i, listed.GPU, gpu.ID)
+		}
+	}
+}
+
+func TestExplicitDeviceGoesToADriverThatHasIt(t *testing.T) {
+	f, l, gpus := systemEGL(extExplicit)
+	f.device = f.devices[0]
+	wantOn(t, get(t, l, PlatformX11, 5, Device(0x10).Attrib()), gpus[2])
+	if f.wantSent(t, Device(0x10).Attrib()); f.platform != PlatformX11 || f.native != 5 {
+		t.Errorf("sent %v, %#x", f.platform, f.native)
+	}
+}
+
+func TestExplicitDeviceNeverFallsBack(t *testing.T) {
+	f, l, gpus := systemEGL()
+	f.device = f.devices[2] // the X server's
+	wantOn(t, get(t, l, PlatformX11, 5, Device(0x30).Attrib()), gpus[0])
+	f.wantNotSent(t, AttrDevice)
+	_, err := tryGet(l, PlatformX11, 5, Device(0x10).Attrib())
+	wantError(t, err, ErrBadMatch)
+
+	f.device = libegl.Device{} // a driver that does not tell
+	_, err = tryGet(l, PlatformX11, 6, Device(0x10).Attrib())
+	wantError(t, err, ErrBadMatch)
+	wantUnverified(t, openTarget(t, l, Target{GPU: gpus[2], Platform: PlatformX11, NativeDisplay: 6}), "does not say which GPU")
+}
+
+func TestRendererOutranksTheDevice(t *testing.T) {
+	f, l, gpus := systemEGL()
+	f.device, f.renderer = f.devices[2], "llvmpipe (LLVM 15.0.6, 256 bits)"
+	_, err := l.Open(Target{GPU: gpus[0]})
+	wantError(t, err, ErrWrongGPU, "llvmpipe")
+
+	wsl := hw.GPU{ID: "dxg", Kind: hw.KindVirtual}
+	f.devices, f.device, f.renderer = f.devices[1:2], f.devices[1], "D3D12 (NVIDIA GeForce RTX 3090)"
+	l = f.library(hw.Linux, wsl)
+	wantOn(t, open(t, l, wsl), wsl)
+	_, err = l.Open(Target{GPU: hw.Software()})
+	wantError(t, err, ErrWrongGPU, "got D3D12")
+}
+
+func TestDisplayThatTheAppInitialisedIsNotTerminated(t *testing.T) {
+	f, l, _ := systemEGL()
+	d, err := l.GetPlatformDisplay(PlatformX11, 5, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	f.live[d.Handle()] = true
+	if err := d.Initialize(); err != nil {
+		t.Fatal(err)
+	}
+	if mustClose(t, d); !f.live[d.Handle()] {
+		t.Error("Close terminated it")
+	}
+}
+
+func TestQueriesWorkOnADriverWithoutThem(t *testing.T) {
+	l := (&fake{extensions: []string{extX11}}).library(hw.Linux)
+	d := get(t, l, PlatformX11, 5)
+	dev, err := d.QueryAttrib(AttrDevice)
+	if dev == 0 || err != nil {
+		t.Fatalf("QueryAttrib = %d, %v", dev, err)
+	}
+	_, err = d.QueryAttrib(0x1234)
+	wantError(t, err, ErrBadAttribute)
+	_, err = l.QueryDeviceAttrib(Device(dev), 0x1234)
+	wantError(t, err, ErrBadAttribute)
+}
