@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gpuselect/gpuselect/internal/libegl"
@@ -173,6 +174,9 @@ func compareWithANGLE(t *testing.T, whole *Library) {
 	for _, d := range differences {
 		if counts[d.name] == 0 {
 			t.Errorf("no list shows that %s", d.name)
+		}
+		if !strings.Contains(conformancePage(t), "| "+d.name+" |") {
+			t.Errorf("the docs do not say that %s", d.name)
 		}
 	}
 	if counts["both accept"] < 500 || counts["both refuse"] < 500 {

@@ -16,12 +16,13 @@ func TestDirect3DUnderWine(t *testing.T) {
 	windows := rig.Wine(t)
 	windows.Limit = time.Minute
 	tests := windows.BuildTests(t, "./egl")
-	tests.Env = []string{"GPUSELECT_TEST_ANGLE=" + windows.Path(angle), "WINEDEBUG=-all,trace+d3d11"}
+	// With its command-stream thread, Wine 8 faults in destroying the window of a
+	// D3D9 device, and then dies or hangs.
+	tests.Env = []string{"GPUSELECT_TEST_ANGLE=" + windows.Path(angle), "WINEDEBUG=-all,trace+d3d11", "WINE_D3D_CONFIG=csmt=0"}
 	for _, c := range []struct{ test, logged string }{
 		{"TestWindowsD3D11", ""},
 		{"TestWindowsFeatureLevel", ""},
 		{"TestWindowsD3D9", ""},
-		{"TestWindowsD3D9OnAnotherAdapter", ""},
 		{"TestWindowsWARP", "driver_type D3D_DRIVER_TYPE_WARP"},
 		{"TestWindowsReference", "driver_type D3D_DRIVER_TYPE_REFERENCE"},
 		{"TestWindowsSearch", ""},

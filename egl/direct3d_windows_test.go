@@ -93,6 +93,7 @@ func TestWindowsFeatureLevel(t *testing.T) {
 
 func TestWindowsD3D9(t *testing.T) {
 	l, gpu, _ := loadDirect3D(t)
+	wantLUIDDecides(t, l, gpu, TypeD3D9)
 	d := open(t, l, gpu, TypeD3D9.Attrib(), Attrib{AttrMaxVersionMajor, 1})
 	wantOn(t, d, gpu)
 	wantDraws(t, d, "Direct3D9")
@@ -105,13 +106,6 @@ func TestWindowsD3D9(t *testing.T) {
 	if code := uint32(callIn(d, "glGetError")); code != 0 {
 		t.Errorf("GL error %#x", code)
 	}
-}
-
-// This is apart because Wine 8 faults while it frees a D3D9 device, and then hangs
-// in making the next.
-func TestWindowsD3D9OnAnotherAdapter(t *testing.T) {
-	l, gpu, _ := loadDirect3D(t)
-	wantLUIDDecides(t, l, gpu, TypeD3D9)
 }
 
 func TestWindowsWARP(t *testing.T) {

@@ -44,13 +44,13 @@ func (d *Display) verify() error {
 		d.gpu, d.doubt = hw.GPU{}, fmt.Sprintf("Direct3D took %v, but reports %v", d.route.deviceType, seen)
 		return nil
 	}
-	switch {
-	case e == same:
+	switch e {
+	case same:
 		d.gpu = g.gpu
 		return nil
-	case e == differs:
+	case differs:
 		d.doubt = fmt.Sprintf("asked for %s, got %v", describeGPU(g.gpu), seen)
-	case e == alike:
+	case alike:
 		d.doubt = fmt.Sprintf("the driver does not tell %s from %s", describeGPU(g.gpu), describeGPU(*rival))
 	default:
 		d.doubt = fmt.Sprintf("the driver does not say which GPU it took, only that it is %v", seen)

@@ -80,11 +80,6 @@ type drmProperties struct {
 	renderMinor  int64
 }
 
-type extensionProperties struct {
-	name [256]byte
-	_    uint32
-}
-
 type memoryProperties struct {
 	_         uint32
 	_         [32][2]uint32

@@ -79,13 +79,15 @@ func Devices(dir string) ([]Device, error) {
 	in.Handle = handle
 	defer in.proc("vkDestroyInstance").Call(handle, 0)
 
-	var devices []Device
-	for _, physical := range list(func(count *uint32, items *uintptr) {
-		if int32(in.proc("vkEnumeratePhysicalDevices").Call(handle, uintptr(unsafe.Pointer(count)), uintptr(unsafe.Pointer(items)))) < 0 {
-			*count = 0
-		}
-	}) {
-		devices = append(devices, in.Describe(physical))
+	// A short list is an error of its own, so one call with room to spare will do.
+	physical := make([]uintptr, 256)
+	count := uint32(len(physical))
+	if result := int32(in.proc("vkEnumeratePhysicalDevices").Call(handle, uintptr(unsafe.Pointer(&count)), uintptr(unsafe.Pointer(&physical[0])))); result != 0 {
+		return nil, fmt.Errorf("no working Vulkan driver: vkEnumeratePhysicalDevices returned %d", result)
+	}
+	devices := make([]Device, count)
+	for i := range devices {
+		devices[i] = in.Describe(physical[i])
 	}
 	return devices, nil
 }
@@ -110,19 +112,13 @@ func (in Instance) Describe(physical uintptr) Device {
 	)
 	in.proc("vkGetPhysicalDeviceProperties").Call(physical, uintptr(unsafe.Pointer(&p.apiVersion)))
 	if query := in.proc("vkGetPhysicalDeviceProperties2"); query != 0 && p.apiVersion >= version11 {
-		// Only structures that the driver knows may be chained.
-		has := in.extensions(physical)
+		// A driver skips a structure that it does not know, which then stays zero.
+		// Asking for its extensions first would make the loader read its manifests.
 		p.sType = typeProperties2
 		p.chain(&id.header, typeIDProperties)
-		if p.apiVersion >= version12 || has["VK_KHR_driver_properties"] {
-			p.chain(&driver.header, typeDriverProperties)
-		}
-		if has["VK_EXT_pci_bus_info"] {
-			p.chain(&pci.header, typePCIBusInfo)
-		}
-		if has["VK_EXT_physical_device_drm"] {
-			p.chain(&drm.header, typeDRMProperties)
-		}
+		p.chain(&driver.header, typeDriverProperties)
+		p.chain(&pci.header, typePCIBusInfo)
+		p.chain(&drm.header, typeDRMProperties)
 		query.Call(physical, uintptr(unsafe.Pointer(&p)))
 	}
 	d := Device{
@@ -144,16 +140,6 @@ func (in Instance) Describe(physical uintptr) Device {
 	return d
 }
 
-func (in Instance) extensions(physical uintptr) map[string]bool {
-	has := map[string]bool{}
-	for _, e := range list(func(count *uint32, items *extensionProperties) {
-		in.proc("vkEnumerateDeviceExtensionProperties").Call(physical, 0, uintptr(unsafe.Pointer(count)), uintptr(unsafe.Pointer(items)))
-	}) {
-		has[dl.Text(e.name[:])] = true
-	}
-	return has
-}
-
 func (in Instance) memory(physical uintptr) (largest uint64) {
 	var m memoryProperties
 	in.proc("vkGetPhysicalDeviceMemoryProperties").Call(physical, uintptr(unsafe.Pointer(&m)))
@@ -167,15 +153,4 @@ func (in Instance) memory(physical uintptr) (largest uint64) {
 
 func (in Instance) proc(name string) dl.Func {
 	return dl.Func(in.ProcAddress.Call(in.Handle, uintptr(dl.CString(name))))
-}
-
-// list calls an enumerating function twice: for the count, then for the items.
-func list[T any](enumerate func(count *uint32, items *T)) []T {
-	var count uint32
-	if enumerate(&count, nil); count == 0 {
-		return nil
-	}
-	items := make([]T, count)
-	enumerate(&count, &items[0])
-	return items[:count]
 }
