@@ -8,7 +8,6 @@ import (
 	"unsafe"
 
 	"github.com/gpuselect/gpuselect/hw"
-	"github.com/gpuselect/gpuselect/internal/dl"
 	"github.com/gpuselect/gpuselect/internal/libegl"
 )
 
@@ -17,20 +16,9 @@ var (
 	iris  = hw.GPU{ID: "pci:0000:00:02.0", Name: "Iris", VendorID: 0x8086, DeviceID: 0x9a49, Kind: hw.KindIntegrated, Address: "0000:00:02.0"}
 	cardA = hw.GPU{ID: "pci:0000:01:00.0", Name: "RTX", VendorID: 0x10de, DeviceID: 0x2204, Kind: hw.KindDiscrete, Address: "0000:01:00.0"}
 	cardB = hw.GPU{ID: "pci:0000:02:00.0", Name: "RTX", VendorID: 0x10de, DeviceID: 0x2204, Kind: hw.KindDiscrete, Address: "0000:02:00.0"}
-
-	onVulkan = Attribs{TypeVulkan.Attrib()}
 )
 
 func machineOf(gpus ...hw.GPU) *hw.Machine { return &hw.Machine{GPUs: gpus} }
-
-func load(tb testing.TB, path string, gpus ...hw.GPU) *Library {
-	tb.Helper()
-	l, err := Load(path, machineOf(gpus...))
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return l
-}
 
 // open opens a display for the length of the test.
 func open(tb testing.TB, l *Library, gpu hw.GPU, attribs ...Attrib) *Display {
@@ -104,13 +92,6 @@ func wantUnverified(tb testing.TB, d *Display, phrase string) {
 	}
 }
 
-func wantDraws(tb testing.TB, d *Display, phrase string) {
-	tb.Helper()
-	if renderer, err := d.Probe(); err != nil || !strings.Contains(renderer, phrase) {
-		tb.Errorf("Probe() = %q, %v; want %q", renderer, err, phrase)
-	}
-}
-
 func withID(high, low int64, more ...Attrib) Attribs {
 	return append(Attribs{{AttrDeviceIDHigh, high}, {AttrDeviceIDLow, low}}, more...)
 }
@@ -142,28 +123,4 @@ func pinned[T any](tb testing.TB, s []T) uintptr {
 	pinner.Pin(&s[0])
 	tb.Cleanup(pinner.Unpin)
 	return uintptr(unsafe.Pointer(&s[0]))
-}
-
-// callIn calls a function as an app would.
-func callIn(d *Display, name string, args ...uintptr) uintptr {
-	return dl.Func(d.ProcAddress(name)).Call(args...)
-}
-
-// makeCurrent gives the calling goroutine a context with a pbuffer.
-func makeCurrent(t *testing.T, d *Display) (release func()) {
-	t.Helper()
-	const surfaceType, pbuffer, renderable, es2, height, width, version = 0x3033, 1, 0x3040, 4, 0x3056, 0x3057, 0x3098
-	list := func(pairs ...int32) uintptr { return pinned(t, append(pairs, int32(attrNone))) }
-	runtime.LockOSThread()
-	config := make([]uintptr, 1)
-	callIn(d, "eglChooseConfig", d.Handle(), list(surfaceType, pbuffer, renderable, es2), pinned(t, config), 1, list())
-	surface := callIn(d, "eglCreatePbufferSurface", d.Handle(), config[0], list(width, 1, height, 1))
-	context := callIn(d, "eglCreateContext", d.Handle(), config[0], 0, list(version, 2))
-	if context == 0 || uint32(callIn(d, "eglMakeCurrent", d.Handle(), surface, surface, context)) == 0 {
-		t.Fatal("cannot make a context current")
-	}
-	return func() {
-		callIn(d, "eglMakeCurrent", d.Handle(), 0, 0, 0)
-		runtime.UnlockOSThread()
-	}
 }

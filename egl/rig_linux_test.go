@@ -8,6 +8,8 @@ import (
 	"github.com/gpuselect/gpuselect/internal/rig"
 )
 
+var onVulkan = Attribs{TypeVulkan.Attrib()}
+
 // testGPU returns a GPU as the Vulkan test driver is to report it.
 func testGPU(g hw.GPU) rig.GPU {
 	return rig.GPU{Name: g.Name, VendorID: uint32(g.VendorID), DeviceID: uint32(g.DeviceID), Discrete: g.Kind == hw.KindDiscrete, Address: g.Address}
