@@ -118,8 +118,8 @@ func TestWarnings(t *testing.T) {
 			[]string{`intel is denied by deny entry "old" (p.yaml:1): hangs`, software}},
 		{"the eGPU has gone from its address", "rules: [{name: egpu, gpu: {address: '0a:00.0'}}, {name: rest}]", []hw.GPU{intel}, request{},
 			[]string{`rule "egpu" (p.yaml:1) matches no GPU here: it asks for address: 0a:00.0`}},
-		{"a LUID after a reboot", "rules: [{gpu: {luid: 0x9999}}]", []hw.GPU{nvidia}, request{},
-			[]string{"the rule at p.yaml:1 matches no GPU here: it asks for luid: 0x9999 (a LUID changes at every reboot)"}},
+		{"a card that does not tell its memory", "rules: [{gpu: {min_vram: 4GiB}}, {name: rest}]", []hw.GPU{{ID: "card", Kind: hw.KindDiscrete}}, request{},
+			[]string{"the rule at p.yaml:1 matches no GPU here: it asks for min_vram: 4GiB (the memory of card is unknown, and so matches nothing)"}},
 		{"an unusable match", "rules: [{name: cad, gpu: {vendor: nvidia}}, {name: rest}]", []hw.GPU{intel, vfio}, request{},
 			[]string{`rule "cad" (p.yaml:1) matches nvidia, but it is unusable: bound to vfio-pci`}},
 		{"no backend", "rules: [{name: win, backend: [d3d11, d3d9]}]", []hw.GPU{intel}, request{},
@@ -136,6 +136,14 @@ func TestWarnings(t *testing.T) {
 				t.Error(diff)
 			}
 		})
+	}
+}
+
+func TestALUIDAfterARebootFallsBackAndSaysWhy(t *testing.T) {
+	d := decide(t, "rules: [{gpu: {luid: 0x9999}}]", machine(hw.Windows, intel, nvidia), request{})
+	want := []string{"the rule at p.yaml:1 matches no GPU here: it asks for luid: 0x9999 (a LUID changes at every reboot)"}
+	if diff := cmp.Diff(want, d.Warnings()); diff != "" || order(d) != "intel nvidia software" {
+		t.Error(order(d), diff)
 	}
 }
 

@@ -97,7 +97,7 @@ func (f *Facts) passingID(e *entry) string {
 		if len(values) == 0 {
 			continue
 		}
-		cure := "address, device or uuid"
+		cure := "address or device"
 		for i := range f.gpus {
 			switch g := &f.gpus[i]; {
 			case !slices.Contains(values, fieldText(g, id.field)):

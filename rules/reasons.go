@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/condition"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -110,15 +111,31 @@ func (d *Decision) ruleWarnings() []string {
 			warnings = append(warnings, r.cite()+" asks for software, but an earlier fallback: hardware bars it")
 		case row.has(noBackend):
 			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.cite(), d.lacks(r.Backends.Value)))
-		case r.gpu != nil && (!served || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs")):
-			w := fmt.Sprintf("%s matches no GPU here: it asks for %s", r.cite(), describe(r.GPU))
-			if r.gpu.Reads("gpu.luid") {
-				w += " (a LUID changes at every reboot)"
+		case r.gpu != nil:
+			hint := d.facts.hint(r.gpu)
+			if !served || hint != "" || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
+				warnings = append(warnings, fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.cite(), describe(r.GPU), hint))
 			}
-			warnings = append(warnings, w)
 		}
 	}
 	return warnings
+}
+
+// hint names the causes of a missed match that an admin would not think of.
+func (f *Facts) hint(gpu *condition.Program) string {
+	if gpu.Reads("gpu.luid") && f.os == hw.Windows {
+		return " (a LUID changes at every reboot)"
+	}
+	for _, g := range f.gpus[:f.software()] {
+		switch {
+		case g.Unusable != "":
+		case gpu.Reads("gpu.vram") && g.VRAM == 0 && g.Kind == hw.KindDiscrete:
+			return " (the memory of " + g.ID + " is unknown, and so matches nothing)"
+		case gpu.Reads("gpu.uuid") && g.UUID == hw.UUID{}:
+			return " (the UUID of " + g.ID + " is unknown, and so matches nothing)"
+		}
+	}
+	return ""
 }
 
 // hardwareWarnings say why no hardware is a candidate.

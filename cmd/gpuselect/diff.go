@@ -69,7 +69,11 @@ func (a *app) printChanges(total int, changes []fleet.Change, failures []fleet.F
 	a.out.line(bold(fmt.Sprintf("%d of %s would change", len(moved), counted(total-len(failures), "machine"))))
 	for _, c := range changes {
 		a.out.line()
-		a.out.line(bold(c.Request.String() + " on " + counted(len(c.Machines), "machine")))
+		who := c.Request.String()
+		if who == (policy.Request{}).String() {
+			who = "apps that no rule singles out"
+		}
+		a.out.line(bold(who + " on " + counted(len(c.Machines), "machine")))
 		a.out.line(append([]span{text("  from ")}, outcomeTitle(c.Old)...)...)
 		a.out.line(append([]span{text("  to   ")}, outcomeTitle(c.New)...)...)
 		a.printMachines(c.Machines)

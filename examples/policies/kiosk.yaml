@@ -6,6 +6,7 @@ locked: true # in the system's folder, this shuts out the user's policy
 defaults:
   power: auto
   fallback: software # a slow picture is better than a black screen
+  backend: [opengl, d3d11] # unlike Vulkan, these can tell identical cards apart
   probe: true # nobody is there to restart a driver that hangs
 
 deny:

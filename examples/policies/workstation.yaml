@@ -15,7 +15,7 @@ deny:
 rules:
   - name: cad
     when: {app: [cad, freecad, "blender*"]}
-    gpu: {kind: discrete, min_vram: 4GiB}
+    gpu: {kind: discrete}
     prefer: gpu.vram
     backend: [d3d11, vulkan]
     fallback: hardware # fail rather than crawl on the software renderer

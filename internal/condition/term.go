@@ -2,6 +2,7 @@ package condition
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
@@ -62,6 +63,12 @@ func test(key match.Key, owner ast.Node, text string) (node ast.Node, canonical 
 }
 
 func textTest(key match.Key, owner ast.Node, field, text string) (ast.Node, string, error) {
+	if strings.HasPrefix(text, "!") {
+		return nil, "", fmt.Errorf(`%s %.80q: a mapping cannot negate (write an expression with != or not, or match a "!" with "?")`, key.Name, text)
+	}
+	if strings.Contains(text, ",") && key.Fact != "gpu.name" && key.Type != match.GPUID {
+		return nil, "", fmt.Errorf(`%s %.80q is one value with a comma in it (write a list in brackets, or match the comma with "?")`, key.Name, text)
+	}
 	text = strings.ToLower(text)
 	switch {
 	case key.Type == match.AppName:

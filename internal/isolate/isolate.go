@@ -86,7 +86,7 @@ func Run[Answer, Job any](ctx context.Context, c Child, job Job) (answer Answer,
 	defer kill(cmd.Process) // whatever the driver has started
 	exited := make(chan error, 1)
 	go func() {
-		_, _ = stdin.Write(line) // if the child is gone, its exit says why
+		_, _ = stdin.Write(append(line, '\n')) // if the child is gone, its exit says why
 		exited <- cmd.Wait()
 	}()
 

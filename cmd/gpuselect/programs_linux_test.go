@@ -1,0 +1,91 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/gpuselect/gpuselect/internal/rig"
+	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
+)
+
+const webGLPage = `<body><script>
+const gl = document.createElement("canvas").getContext("webgl");
+document.body.textContent = "renderer=" + (gl && gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info").UNMASKED_RENDERER_WEBGL));
+</script>`
+
+func TestRunSteersRealPrograms(t *testing.T) {
+	radeon := rig.GPU{Name: "AMD Radeon RX 6800", VendorID: 0x1002, DeviceID: 0x73bf, Address: "0000:03:00.0", Discrete: true}
+	gpus := []rig.GPU{intel, nvidia, radeon}
+	vulkan := rig.NewVulkan(t, gpus...)
+	root := fakesys.WriteVulkanRoot(t, t.TempDir(), gpus...)
+	run := func(t *testing.T, gpu string, program ...string) string {
+		t.Helper()
+		policy := writeFile(t, "p.yaml", "rules: [{fallback: none, gpu: "+gpu+"}]")
+		// The inherited choice contradicts every policy below.
+		env := append(vulkan.Env(), "HOME="+t.TempDir(), "MESA_VK_DEVICE_SELECT=10005:0", "VK_LOADER_VENDOR_ID_FILTER=0x10005")
+		return output(t, command(t, env, append([]string{"run", "--config", policy, "--root", root, "--"}, program...)...))
+	}
+
+	t.Run("vulkaninfo", func(t *testing.T) {
+		for _, g := range gpus {
+			out := run(t, `{address: "`+g.Address+`"}`, rig.Tool(t, "vulkaninfo"), "--summary")
+			if first := regexp.MustCompile(`deviceName += (.*)`).FindStringSubmatch(out); first == nil || first[1] != g.Name {
+				t.Errorf("want %s first:\n%s", g.Name, out)
+			}
+		}
+	})
+
+	t.Run("chromium", func(t *testing.T) {
+		chromium := func(switches ...string) []string {
+			args := append([]string{rig.Tool(t, "chromium"), "--headless", "--no-first-run", "--disable-background-networking",
+				"--disable-component-update", "--disable-sync", "--disable-quic", "--user-data-dir=" + t.TempDir()}, switches...)
+			if os.Geteuid() == 0 {
+				args = append(args, "--no-sandbox")
+			}
+			// The test driver logs to a file, which the GPU process's sandbox forbids.
+			return append(args, "--disable-gpu-sandbox", "--dump-dom", "file://"+writeFile(t, "webgl.html", webGLPage))
+		}
+		args := chromium("--use-angle=vulkan", "--enable-gpu", "--ignore-gpu-blocklist")
+		cmd := exec.CommandContext(t.Context(), args[0], args[1:]...)
+		cmd.Env = rig.Environ(t, append(vulkan.Env(), "HOME="+t.TempDir())...)
+		other := nvidia
+		switch alone := output(t, cmd); {
+		case strings.Contains(alone, nvidia.Name):
+			other = radeon
+		case !strings.Contains(alone, radeon.Name):
+			t.Fatalf("alone, Chromium takes neither card:\n%s", alone)
+		}
+		for gpu, want := range map[string]string{
+			"{kind: integrated}":                 intel.Name,
+			`{address: "` + other.Address + `"}`: other.Name,
+			"{kind: software}":                   "SwiftShader",
+		} {
+			if out := run(t, gpu, chromium()...); !strings.Contains(out, want) {
+				t.Errorf("under %s WebGL does not report %s:\n%s", gpu, want, out)
+			}
+		}
+	})
+}
+
+func TestShellsReadBackEveryValue(t *testing.T) {
+	const value = "it's \"x\" $(echo no) `echo no` $HOME \\ \\' %s * ;\n\tsecond line ‘é’ \x1b[2J\n"
+	machine := writeFile(t, "m.json", `{"version": 1, "host": {"os": "linux"}, "gpus": [{"id": "a", "name": "'; echo $(no) #"}]}`)
+	encoded, _ := json.Marshal(value) // a string always encodes
+	policy := writeFile(t, "p.json", `{"rules": [{"env": {"VALUE": `+string(encoded)+`, "NAME": "${gpu.name}"}}]}`)
+	for shell, script := range map[string]string{
+		"sh":   `eval "$(gpuselect env --config "$P" --machine "$M")"; printf '%s|' "$VALUE" "$NAME" "$DRI_PRIME"`,
+		"fish": `gpuselect env --format fish --config $P --machine $M | source; printf '%s|' "$VALUE" "$NAME" "$DRI_PRIME"`,
+	} {
+		t.Run(shell, func(t *testing.T) {
+			cmd := exec.CommandContext(t.Context(), rig.Tool(t, shell), "-c", script)
+			cmd.Env = rig.Environ(t, append(hermetic, "P="+policy, "M="+machine, "DRI_PRIME=1", "HOME="+t.TempDir(), "LC_ALL=C.UTF-8")...)
+			if got, want := output(t, cmd), value+"|'; echo $(no) #||"; got != want {
+				t.Errorf("got  %q\nwant %q", got, want)
+			}
+		})
+	}
+}

@@ -1,0 +1,101 @@
+package selector_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os/exec"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/gpuselect/gpuselect/config"
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+func Example() {
+	ctx := context.Background()
+
+	sel, err := selector.New()
+	if err != nil {
+		log.Fatal(err)
+	}
+	dpy, err := sel.Open(ctx, policy.Request{App: "cad", Power: policy.PowerHigh})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(dpy.Candidate.GPU.Name, dpy.Candidate.Backend, dpy.Warnings)
+	// Hand dpy.Handle() and dpy.ProcAddress to any GL binding, and at the end:
+	if err := dpy.Close(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+// workstation returns a selector for one of the example policies and machines.
+func workstation() *selector.Selector {
+	m, err := hw.ReadSnapshot("../examples/machines/workstation.json")
+	if err != nil {
+		log.Fatal(err)
+	}
+	sel, err := selector.New(selector.WithMachine(m), selector.WithConfig(config.Loader{File: "../examples/policies/workstation.yaml"}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	return sel
+}
+
+func ExampleSelector_Plan() {
+	sel := workstation()
+
+	plan, err := sel.Plan(policy.Request{App: "blender"})
+	if err != nil || len(plan.Candidates) == 0 {
+		log.Fatal("no plan: ", err)
+	}
+	first := plan.Candidates[0]
+	fmt.Println(first.GPU.Name, first.Backend, first.RuleName())
+	fmt.Printf("%#x\n", first.Attributes().EGLAttribs())
+	// Output:
+	// GeForce RTX 3090 vulkan cad
+	// [0x3203 0x3450 0x34d6 0x10de 0x34d7 0x2204 0x3038]
+}
+
+func ExampleSelector_Prepare() {
+	ctx, sel := context.Background(), workstation()
+
+	cmd := exec.Command("chromium", "--kiosk")
+	launch, err := sel.Prepare(ctx, cmd, policy.Request{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(launch.Env["DRI_PRIME"], cmd.Args[:3]) // and then cmd.Run()
+	// Output: pci-0000_00_02_0 [chromium --kiosk --use-angle=vulkan]
+}
+
+func ExampleSelector_Watch() {
+	ctx, logger := context.Background(), zap.NewExample()
+
+	sel, err := selector.New(selector.WithLogger(logger))
+	if err != nil {
+		log.Fatal(err)
+	}
+	log.Print(sel.Watch(ctx, func() {
+		// Plan again, and open a new display if the first candidate has changed.
+	}))
+}
+
+func ExampleWithIsolation() {
+	ctx := context.Background()
+
+	selector.ServeProbe() // first in main
+	sel, err := selector.New(selector.WithIsolation(selector.Isolation{Timeout: 5 * time.Second}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	report, err := sel.Probe(ctx, policy.Request{App: "player"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(report.Renderer, report.Attempts)
+}

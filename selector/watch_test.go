@@ -1,0 +1,128 @@
+package selector_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+
+	"github.com/gpuselect/gpuselect/config"
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+// generation returns a policy in which every part tells its number.
+func generation(n int) string {
+	return fmt.Sprintf("rules:\n- {name: first-%d, gpu: {vendor: intel}}\n- {name: second-%[1]d, gpu: {vendor: nvidia}}\n", n)
+}
+
+// generationOf fails the test if a plan mixes two policies.
+func generationOf(t *testing.T, sel *selector.Selector) (n int) {
+	plan, err := sel.Plan(policy.Request{})
+	if err != nil {
+		t.Error(err)
+		return -1
+	}
+	var m int
+	names := plan.Candidates[0].RuleName() + " " + plan.Candidates[3].RuleName()
+	if _, err := fmt.Sscanf(names, "first-%d second-%d", &n, &m); err != nil || n != m || n%2 != 0 {
+		t.Errorf("a plan has the rules %q", names)
+		return -1
+	}
+	return n
+}
+
+type watched struct {
+	*selector.Selector
+	path string
+	logs *observer.ObservedLogs
+}
+
+func watch(t *testing.T) watched {
+	t.Helper()
+	core, logs := observer.New(zap.InfoLevel)
+	w := watched{path: filepath.Join(t.TempDir(), "p.yaml"), logs: logs}
+	check(t, os.WriteFile(w.path, []byte(generation(0)), 0o644))
+	var err error
+	w.Selector, err = selector.New(selector.WithConfig(config.Loader{File: w.path}), selector.WithMachine(machine(hw.Linux, intel, nvidia)), selector.WithLogger(zap.New(core)))
+	check(t, err)
+	var watching sync.WaitGroup
+	watching.Go(func() {
+		if err := w.Watch(t.Context(), nil); !errors.Is(err, context.Canceled) {
+			t.Errorf("Watch ended with %v", err)
+		}
+	})
+	t.Cleanup(watching.Wait)
+	return w
+}
+
+func (w watched) replace(t *testing.T, text string) {
+	t.Helper()
+	check(t, os.WriteFile(w.path+".new", []byte(text), 0o644))
+	// Windows refuses while the watcher reads the file.
+	eventually(t, "the rename", func() bool { return os.Rename(w.path+".new", w.path) == nil })
+}
+
+func eventually(t *testing.T, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("gave up waiting for " + what)
+		}
+	}
+}
+
+func TestABrokenFileKeepsTheLastGoodPolicy(t *testing.T) {
+	w := watch(t)
+	w.replace(t, generation(2))
+	eventually(t, "the new policy", func() bool { return generationOf(t, w.Selector) == 2 })
+	w.replace(t, generation(3)+"- gpu: {vendor: nvida}\n")
+	eventually(t, "the log", func() bool { return w.logs.FilterLevelExact(zap.ErrorLevel).Len() > 0 })
+	if why := fmt.Sprint(w.logs.FilterLevelExact(zap.ErrorLevel).All()[0].ContextMap()); !strings.Contains(why, "p.yaml:4:17") {
+		t.Errorf("the log says %s", why)
+	}
+	if n := generationOf(t, w.Selector); n != 2 {
+		t.Errorf("the policy is number %d", n)
+	}
+}
+
+// Watch lets a file come to rest, and so would see few of these; Reload makes
+// sure that each is loaded, while Watch runs too.
+func TestAThousandReplacementsNeverMixPolicies(t *testing.T) {
+	w := watch(t)
+	var done atomic.Bool
+	var planners sync.WaitGroup
+	defer planners.Wait()
+	defer done.Store(true)
+	for range 4 {
+		planners.Go(func() {
+			for !done.Load() && generationOf(t, w.Selector) >= 0 {
+				runtime.Gosched()
+			}
+		})
+	}
+	for n := 1; n <= 1000; n++ {
+		text, good := generation(n), n%2 == 0
+		if !good {
+			text += []string{"- gpu: {vendor: nvida}\n", "- {name: half-writ", "- powr: low\n"}[n%3]
+		}
+		w.replace(t, text)
+		if err := w.Reload(); good != (err == nil) {
+			t.Fatalf("replacement %d: %v", n, err)
+		}
+		if got := generationOf(t, w.Selector); got != n-n%2 {
+			t.Fatalf("after replacement %d the policy is number %d", n, got)
+		}
+	}
+}
