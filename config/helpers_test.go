@@ -109,7 +109,6 @@ func newTree(tb testing.TB, files ...string) tree {
 	tb.Setenv(variable, "")
 	root := must(filepath.EvalSymlinks(tb.TempDir()))
 	t := tree{tb, root, Loader{SystemDir: filepath.Join(root, "system"), UserDir: filepath.Join(root, "user")}}
-	tb.Cleanup(func() { t.remove(".") })
 	for i := 0; i < len(files); i += 2 {
 		t.write(files[i], files[i+1])
 	}
@@ -124,15 +123,9 @@ func (t tree) write(name, content string) {
 	check(t, os.WriteFile(t.path(name), []byte(content), 0o644))
 }
 
-// remove deletes a file or a folder. Wine 8 lacks what os.RemoveAll uses.
 func (t tree) remove(name string) {
 	t.Helper()
-	if must(os.Lstat(t.path(name))).IsDir() {
-		for _, e := range must(os.ReadDir(t.path(name))) {
-			t.remove(filepath.Join(name, e.Name()))
-		}
-	}
-	check(t, os.Remove(t.path(name)))
+	check(t, os.RemoveAll(t.path(name)))
 }
 
 // describe sums up a load: the rules' names, or the errors.

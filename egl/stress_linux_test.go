@@ -5,12 +5,8 @@ import (
 	"runtime"
 	"sync"
 	"testing"
-	"time"
-	"unsafe"
 
 	"github.com/gpuselect/gpuselect/hw"
-	"github.com/gpuselect/gpuselect/internal/dl"
-	"github.com/gpuselect/gpuselect/internal/rig"
 )
 
 type usage struct{ descriptors, goroutines, heap int }
@@ -100,48 +96,4 @@ func TestThirtyTwoGoroutines(t *testing.T) {
 		round()
 		wantNoGrowth(t, before, 128<<10)
 	})
-}
-
-// BenchmarkOpen alternates Open with the two bare calls on the same ANGLE, and
-// reports the ratio of their times. Closing is not timed.
-func BenchmarkOpen(b *testing.B) {
-	b.Run("Vulkan", func(b *testing.B) { benchmarkOpen(b, rig.ANGLE(b), iris, withID(0x8086, 0x9a49, TypeVulkan.Attrib())) })
-	b.Run("OpenGL", func(b *testing.B) { benchmarkOpen(b, rig.OldANGLE(b), hw.Software(), Attribs{TypeOpenGL.Attrib()}) })
-}
-
-func benchmarkOpen(b *testing.B, path string, gpu hw.GPU, attribs Attribs) {
-	rig.Setenv(b, rig.NewVulkan(b, testGPU(cardA), testGPU(iris)).Env()...)
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	l := load(b, path, cardA, iris)
-	proc := func(name string) dl.Func { return dl.Func(l.ProcAddress(name)) }
-	getDisplay, initialize, terminate := proc("eglGetPlatformDisplay"), proc("eglInitialize"), proc("eglTerminate")
-	list := append(Attribs{PlatformSurfaceless.Attrib()}, attribs...).EGLAttribs()
-
-	var bare, ours time.Duration
-	pair := func() {
-		start := time.Now()
-		display := getDisplay.Call(uintptr(PlatformANGLE), 0, uintptr(unsafe.Pointer(&list[0])))
-		if uint32(initialize.Call(display, 0, 0)) == 0 {
-			b.Fatal("eglInitialize failed")
-		}
-		bare += time.Since(start)
-		terminate.Call(display)
-
-		start = time.Now()
-		d, err := l.Open(Target{GPU: gpu, Attribs: attribs})
-		if err != nil {
-			b.Fatal(err)
-		}
-		ours += time.Since(start)
-		mustClose(b, d)
-	}
-	pair() // loads the drivers
-	bare, ours = 0, 0
-	for b.Loop() {
-		pair()
-	}
-	b.ReportMetric(float64(ours)/float64(b.N), "ns/op")
-	b.ReportMetric(float64(bare)/float64(b.N), "bare-ns/op")
-	b.ReportMetric(float64(ours)/float64(bare), "ours/bare")
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,7 +30,12 @@ func (f *sharedFlags) register(root *cobra.Command) {
 		if f.machine != "" && f.root != "" {
 			return errors.New("--machine and --root both say which machine to use; give one")
 		}
-		return nil
+		// Typed with a folder, a path starts at the working folder on every system.
+		var err error
+		if filepath.Base(f.library) != f.library && f.library != "" {
+			f.library, err = filepath.Abs(f.library)
+		}
+		return err
 	}
 }
 

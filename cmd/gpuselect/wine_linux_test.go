@@ -34,7 +34,6 @@ func TestTheWindowsBuild(t *testing.T) {
 		{"D3D9", "backend: d3d9", adapter.ID, "d3d9", "Direct3D9", 0},
 		{"WARP", "display: {device_type: warp}", "software", "d3d11", "Direct3D11", 0},
 		{"a reference device falls back", "backend: d3d11, display: {device_type: reference}", adapter.ID, "d3d11", "Direct3D11", 1},
-		{"D3D11 falls back to D3D9", `display: {max_version: "1.0"}`, adapter.ID, "d3d9", "Direct3D9", 1},
 	} {
 		t.Run(tc.name, func(t *testing.T) {
 			out := run(t, "rules: [{"+tc.rule+"}]", "probe", "--json", "--timeout", "1m")
@@ -48,6 +47,13 @@ func TestTheWindowsBuild(t *testing.T) {
 		})
 	}
 
+	t.Run("D3D11 falls back to D3D9", func(t *testing.T) {
+		out := windows.Run(t, rig.Command{Program: program, Args: []string{"probe", "--json", "--timeout", "1m", "--library", library},
+			Env: []string{"WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe,d3d11="}})
+		if r := decode(t, out.Stdout); r.GPU != adapter.ID || r.Backend != "d3d9" || len(r.Attempts) != 1 {
+			t.Errorf("got %+v", out)
+		}
+	})
 	t.Run("run passes on variables and the status", func(t *testing.T) {
 		out := run(t, "rules: [{env: {CARD: '${gpu.vendor}'}}]", "run", "--", "cmd", "/c", "set CARD& exit 7")
 		if out.Status != 7 || !strings.Contains(out.Stdout, "CARD="+adapter.Vendor) {

@@ -105,7 +105,9 @@ func (c *Case) judge(facts *rules.Facts, d *rules.Decision) Result {
 	if e.GPU != "" && e.GPU != NoGPU && len(wanted) == 0 {
 		r.Reasons = append(r.Reasons, "the machine has no GPU "+e.GPU)
 	}
-	r.Reasons = append(append(r.Reasons, d.Warnings()...), ruleReasons(d.Explain(), e.Rule, wanted)...)
+	if r.Reasons = append(r.Reasons, ruleReasons(d.Explain(), e.Rule, wanted)...); len(d.Candidates) == 0 || d.Failed() {
+		r.Reasons = append(r.Reasons, d.Warnings()...)
+	}
 	return r
 }
 
@@ -120,13 +122,13 @@ func ruleReasons(x rules.Explanation, rule string, wanted []*hw.GPU) []string {
 		return slices.ContainsFunc(wanted, func(g *hw.GPU) bool { return g.ID == v.GPU })
 	}
 	for _, o := range x.Rules {
-		title := fmt.Sprintf("rule %q (%s)", o.Name, o.Source)
+		title := fmt.Sprintf("rule %q (%s:%d)", o.Name, o.Source.File, o.Source.Line)
 		expected := rule != "" && o.Name == rule
 		if !o.Applies && (expected || rule == "") {
 			reasons = append(reasons, title+" "+o.Reason)
 		}
 		for _, v := range o.GPUs {
-			if !v.Accepted && (expected || isWanted(v)) {
+			if !v.Accepted && (isWanted(v) || expected && len(wanted) == 0) {
 				reasons = append(reasons, fmt.Sprintf("%s on %s: %s", title, v.GPU, v.Reason))
 			}
 		}

@@ -35,7 +35,8 @@ func Wine(tb testing.TB) *Windows {
 	w := &Windows{Limit: 2 * time.Minute, wine: Tool(tb, "wine"), prefix: shortTempDir(tb)}
 	// The programs would record skips that are only Wine's.
 	w.env = append(Environ(tb, Xvfb(tb)), skipLog+"=", "WINEPREFIX="+w.prefix, "TMPDIR="+shortTempDir(tb),
-		"WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=", "LC_ALL=C.UTF-8")
+		"WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=", "LC_ALL=C.UTF-8",
+		"WINE_D3D_CONFIG=csmt=0") // with its command thread, Wine 8 can die once a D3D9 display closes
 
 	for _, dir := range []string{"dosdevices", "drive_c/ProgramData", "drive_c/users"} {
 		check(tb, os.MkdirAll(filepath.Join(w.prefix, dir), 0o755))

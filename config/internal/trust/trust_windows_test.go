@@ -11,10 +11,6 @@ import (
 
 func TestRealAccessList(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "policy.yaml")
-	t.Cleanup(func() { // Wine 8 lacks what os.RemoveAll uses
-		_ = os.Remove(path)
-		_ = os.Remove(filepath.Dir(path))
-	})
 	if err := os.WriteFile(path, nil, 0o644); err != nil {
 		t.Fatal(err)
 	}
