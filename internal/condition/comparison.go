@@ -142,6 +142,19 @@ func (r *rewriter) checkHelper(n *ast.CallNode) {
 	r.fail(last, err)
 }
 
+// foldSize replaces size("4GiB") with its value.
+func foldSize(place *ast.Node) {
+	n, ok := (*place).(*ast.CallNode)
+	if !ok || n.Callee.String() != "size" || len(n.Arguments) != 1 {
+		return
+	}
+	if text, ok := n.Arguments[0].(*ast.StringNode); ok {
+		if size, err := ident.ParseSize(text.Value); err == nil {
+			ast.Patch(place, &ast.IntegerNode{Value: int(size)})
+		}
+	}
+}
+
 // literal returns a literal's text. A number is returned as it was typed, since
 // 8086 and 1e04 are hexadecimal IDs and 535.100 is not 535.1.
 func (r *rewriter) literal(node ast.Node) (string, bool) {

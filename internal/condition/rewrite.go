@@ -97,6 +97,7 @@ func (r *rewriter) value(place *ast.Node) {
 			r.condition(place, true)
 		} else {
 			r.operands(n)
+			foldSize(place)
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 func ParseSize(text string) (uint64, error) {
 	s := normal(text)
 	unit := strings.TrimSpace(strings.TrimLeft(s, "0123456789.,_ "))
-	number := strings.NewReplacer(" ", "", "_", "").Replace(strings.TrimSuffix(s, unit))
+	number := strings.ReplaceAll(strings.ReplaceAll(strings.TrimSuffix(s, unit), " ", ""), "_", "")
 	bad := fmt.Errorf("size %.80q is not an amount of memory such as 4GiB or 512MiB", text)
 
 	shift := 0
