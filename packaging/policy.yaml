@@ -5,7 +5,7 @@
 #   gpuselect check                      finds mistakes
 #   gpuselect plan --app NAME --explain  shows what an app would get, and why
 #
-# The reference is /usr/share/doc/gpuselect/policy.md.
+# The reference is /usr/share/doc/gpuselect/docs/policy.md.
 # yaml-language-server: $schema=/usr/share/gpuselect/policy.schema.json
 version: 1
 

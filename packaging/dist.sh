@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# dist.sh OUT OS/ARCH... builds archives, Linux packages and their checksums
+# into OUT. NFPM names the packager; VERSION overrides what git describes.
+# It needs GNU tar and zip. Without a tag, the version counts the commits, so
+# that a later build is an upgrade.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+mkdir -p "$1"
+out=$(cd "$1" && pwd)
+shift
+nfpm=$(cd "$(dirname "$NFPM")" && pwd)/$(basename "$NFPM")
+
+version=${VERSION:-$(git describe --tags --match 'v[0-9]*' --dirty 2>/dev/null || echo "v0.0.$(git rev-list --count HEAD)")}
+version=${version#v}
+stage=$(mktemp -d)
+trap 'rm -rf "$stage"' EXIT
+umask 022
+rm -f "$out"/gpuselect[-_]* "$out/SHA256SUMS"
+
+# What every target shares.
+shared=$stage/shared
+mkdir -p "$shared/completions" "$shared/man"
+CGO_ENABLED=0 go build -o "$stage/gpuselect" ./cmd/gpuselect
+"$stage/gpuselect" schema >"$shared/policy.schema.json"
+"$stage/gpuselect" completion bash >"$shared/completions/gpuselect.bash"
+"$stage/gpuselect" completion zsh >"$shared/completions/_gpuselect"
+"$stage/gpuselect" completion fish >"$shared/completions/gpuselect.fish"
+"$stage/gpuselect" completion powershell >"$shared/completions/gpuselect.ps1"
+# A test writes the pages, which keeps their generator out of the program.
+go test ./cmd/gpuselect -count=1 -run '^TestManPages$' -man "$shared/man" >/dev/null
+gzip -9n "$shared"/man/*
+cp -R README.md docs packaging/policy.yaml "$shared"
+mkdir "$shared/examples"
+cp -R examples/{policies,machines,kiosk,expectations.yaml} "$shared/examples"
+chmod -R u=rwX,go=rX "$shared"
+
+for target in "$@"; do
+	os=${target%/*} arch=${target#*/}
+	name=gpuselect_${version}_${os}_$arch
+	cp -R "$shared" "$stage/$name"
+	GOOS=$os GOARCH=$arch CGO_ENABLED=0 go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/gpuselect
+	if [ "$os" = windows ]; then
+		(cd "$stage" && zip -qr "$out/$name.zip" "$name")
+	else
+		tar --owner=0 --group=0 --numeric-owner -czf "$out/$name.tar.gz" -C "$stage" "$name"
+	fi
+	if [ "$os" = linux ]; then
+		config=$PWD/packaging/nfpm.yaml
+		for packager in deb rpm; do
+			(cd "$stage/$name" && ARCH=$arch VERSION=$version "$nfpm" package --config "$config" --packager $packager --target "$out/" >/dev/null)
+		done
+	fi
+done
+cd "$out"
+sha256sum gpuselect[-_]* | tee SHA256SUMS

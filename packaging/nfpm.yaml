@@ -1,0 +1,32 @@
+# Paths are relative to one target's folder, as dist.sh lays it out.
+name: gpuselect
+arch: ${ARCH}
+version: ${VERSION}
+section: utils
+maintainer: gpuselect maintainers
+description: |
+  GPU selection policy engine
+  Chooses each program's GPU by a policy file, previews the choice, proves
+  that the GPU draws, and starts programs on it.
+
+overrides:
+  deb:
+    depends: [libc6]
+    recommends: [libegl1, libgles2, pci.ids]
+  rpm:
+    depends: [glibc]
+    recommends: [libglvnd-egl, libglvnd-gles, hwdata]
+
+contents:
+  - {src: gpuselect, dst: /usr/bin/gpuselect}
+  - {src: policy.yaml, dst: /etc/gpuselect/policy.yaml, type: "config|noreplace"}
+  - {dst: /etc/gpuselect/policy.d, type: dir, file_info: {mode: 0755}}
+  - {src: policy.schema.json, dst: /usr/share/gpuselect/policy.schema.json}
+  - {src: man/*, dst: /usr/share/man/man1/}
+  - {src: completions/gpuselect.bash, dst: /usr/share/bash-completion/completions/gpuselect}
+  - {src: completions/gpuselect.fish, dst: /usr/share/fish/vendor_completions.d/gpuselect.fish}
+  - {src: completions/_gpuselect, dst: /usr/share/zsh/vendor-completions/_gpuselect, packager: deb}
+  - {src: completions/_gpuselect, dst: /usr/share/zsh/site-functions/_gpuselect, packager: rpm}
+  - {src: README.md, dst: /usr/share/doc/gpuselect/README.md}
+  - {src: docs, dst: /usr/share/doc/gpuselect/docs, type: tree}
+  - {src: examples, dst: /usr/share/doc/gpuselect/examples, type: tree}
