@@ -83,7 +83,7 @@ func queried(value int64, err error, name Attribute, of string) (int64, error) {
 }
 
 func (l *Library) listDevices() []device {
-	if !l.IsANGLE() {
+	if !l.isANGLE() {
 		if native := l.driver.Devices(); len(native) > 0 {
 			return mapSlice(native, func(d libegl.Device) device {
 				gpu, _ := whichGPU(l.gpus, deviceIdentity(d))

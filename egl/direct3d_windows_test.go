@@ -148,7 +148,7 @@ func TestWindowsSearch(t *testing.T) {
 	wantError(t, err, fs.ErrNotExist, "needs the libGLESv2 of the same build beside it")
 
 	copyDLL("libGLESv2.dll", filepath.Dir(program))
-	if l := load(t, ""); l.Path() != beside || !l.IsANGLE() {
+	if l := load(t, ""); l.Path() != beside || !l.isANGLE() {
 		t.Errorf("loaded %s, want ANGLE at %s", l.Path(), beside)
 	}
 }

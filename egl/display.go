@@ -63,7 +63,7 @@ func (d *Display) initialize() error {
 func (d *Display) start() (err error) {
 	l, s := d.library, d.slot
 	// Nobody else can come by a display of ANGLE that route.separate set apart.
-	foreign := !l.IsANGLE() && l.driver.Initialized(s.handle)
+	foreign := !l.isANGLE() && l.driver.Initialized(s.handle)
 	if d.route.deviceType == DeviceSwiftShader && l.os == hw.Linux {
 		// It loses a file descriptor each time that the Vulkan loader unloads it.
 		l.driver.KeepLoaded("libvk_swiftshader.so")
@@ -81,7 +81,7 @@ func (d *Display) start() (err error) {
 	native := l.driver.DisplayDevice(s.handle)
 	s.foreign, s.base, s.native, s.device = foreign, d.route.base, native.Handle, Device(native.Handle)
 	// ANGLE frees a device with its display, and may reuse the address.
-	if l.IsANGLE() || native.Handle == 0 {
+	if l.isANGLE() || native.Handle == 0 {
 		s.device = l.ledger.newDevice()
 	}
 	if s.seen = deviceIdentity(native); renderer != "" {

@@ -62,7 +62,7 @@ func (l *Library) hasType(t Type) bool {
 	case TypeD3D9, TypeD3D11:
 		return l.has(extD3D)
 	case TypeOpenGL, TypeOpenGLES:
-		return l.has(extOpenGL) || !l.IsANGLE()
+		return l.has(extOpenGL) || !l.isANGLE()
 	case TypeVulkan:
 		return l.has(extVulkan)
 	case TypeMetal:
@@ -89,7 +89,7 @@ func (l *Library) hasPlatform(p Platform) bool {
 	case PlatformGBM:
 		return l.has("EGL_KHR_platform_gbm") || l.has("EGL_MESA_platform_gbm")
 	case PlatformSurfaceless:
-		return l.has("EGL_MESA_platform_surfaceless") || l.os == hw.Linux && (l.IsANGLE() || l.has(extDevice))
+		return l.has("EGL_MESA_platform_surfaceless") || l.os == hw.Linux && (l.isANGLE() || l.has(extDevice))
 	}
 	return false
 }

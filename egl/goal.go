@@ -55,14 +55,14 @@ func (l *Library) choose(r request) (goal, error) {
 func (l *Library) chooseDevice(r request) (goal, error) {
 	dev, ok := l.findDevice(r.device)
 	switch {
-	case !ok && r.platform == PlatformDevice && l.has(extDevice) && l.IsANGLE():
+	case !ok && r.platform == PlatformDevice && l.has(extDevice) && l.isANGLE():
 		// One from eglCreateDeviceANGLE, which ANGLE checks.
 		return goal{device: uintptr(r.device)}, nil
 	case !ok:
 		return goal{}, errBadDevice(r.device)
-	case dev.gpu.ID == "" && l.IsANGLE():
+	case dev.gpu.ID == "" && l.isANGLE():
 		return goal{}, failf(ErrBadMatch, "the device is none of the machine's GPUs, so it cannot be asked for")
-	case l.IsANGLE():
+	case l.isANGLE():
 		return goal{gpu: dev.gpu, strength: exact}, nil
 	}
 	return goal{gpu: dev.gpu, strength: exact, device: dev.native}, nil

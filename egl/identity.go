@@ -22,15 +22,13 @@ type identity struct {
 	renderNode        string
 	uuid              hw.UUID
 	bootID            uint64 // a LUID or a registry ID
-
-	vulkan *vulkan.Device
 }
 
 func vulkanIdentity(d vulkan.Device) identity {
 	return identity{
 		name: d.Name, software: d.Type == vulkan.CPU || namesSoftware(d.Name), virtual: d.Type == vulkan.Virtual || namesVirtual(d.Name),
 		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
-		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID, vulkan: &d,
+		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID,
 	}
 }
 

@@ -63,7 +63,7 @@ func Inspect(path string, machine *hw.Machine) (*Inventory, error) {
 		return nil, err
 	}
 	loaderDir := ""
-	if err == nil && l.IsANGLE() {
+	if err == nil && l.isANGLE() {
 		loaderDir = filepath.Dir(l.path)
 		if runtime.GOOS == "linux" {
 			l, err = Load(libegl.SystemName, machine)
@@ -81,25 +81,6 @@ func Inspect(path string, machine *hw.Machine) (*Inventory, error) {
 		inv.Vulkan = devices
 	}
 	return inv, nil
-}
-
-// VulkanDevices is the Vulkan half of [Inspect], through the system's loader and
-// in its order. It loads no EGL.
-func VulkanDevices(machine *hw.Machine) ([]VulkanDevice, error) {
-	machine, err := orDiscover(machine)
-	if err != nil {
-		return nil, err
-	}
-	return listVulkan("", machine)
-}
-
-// VulkanDevice returns the device below an initialised display of [TypeVulkan].
-func (d *Display) VulkanDevice() (VulkanDevice, bool) {
-	defer d.lock()()
-	if !d.open || d.slot.seen.vulkan == nil {
-		return VulkanDevice{}, false
-	}
-	return exportVulkan(*d.slot.seen.vulkan, d.gpu), true
 }
 
 func listVulkan(loaderDir string, machine *hw.Machine) ([]VulkanDevice, error) {

@@ -64,8 +64,7 @@ func usable(machine *hw.Machine) []hw.GPU {
 // Path returns the file that was loaded.
 func (l *Library) Path() string { return l.path }
 
-// IsANGLE reports whether the library is ANGLE.
-func (l *Library) IsANGLE() bool { return l.has(extANGLE) }
+func (l *Library) isANGLE() bool { return l.has(extANGLE) }
 
 // ProcAddress returns the address of an EGL or OpenGL ES function, or zero. Some
 // libraries give an address for any name that starts with "gl".

@@ -53,11 +53,11 @@ func TestLoadFindsTheSystemEGLAndFolders(t *testing.T) {
 		return
 	}
 	t.Chdir(filepath.Dir(angle))
-	if l := load(t, "."); !l.IsANGLE() || l.Path() != angle {
+	if l := load(t, "."); !l.isANGLE() || l.Path() != angle {
 		t.Errorf("the folder gave %s", l.Path())
 	}
 	l, err := Load("", nil)
-	if err != nil || l.IsANGLE() || !filepath.IsAbs(l.Path()) || filepath.Base(l.Path()) != filepath.Base(mesa) {
+	if err != nil || l.isANGLE() || !filepath.IsAbs(l.Path()) || filepath.Base(l.Path()) != filepath.Base(mesa) {
 		t.Errorf("the empty path gave %+v, %v", l, err)
 	}
 }

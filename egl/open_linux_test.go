@@ -14,9 +14,6 @@ func TestIdenticalCardsOpenSideBySide(t *testing.T) {
 			d := open(t, b.Library, gpu, onVulkan...)
 			b.wantUsed(gpu)
 			wantOn(t, d, gpu)
-			if v, ok := d.VulkanDevice(); !ok || v.GPU != gpu.ID || v.Name != gpu.Name || v.Address != gpu.Address {
-				t.Errorf("VulkanDevice() = %+v, %v for %s", v, ok, gpu.ID)
-			}
 			displays[d.Handle()] = d
 		}
 		if len(displays) != 3 {
@@ -113,13 +110,13 @@ func TestTwoVulkanDriversAreOneGPU(t *testing.T) {
 	onBench(t, rig.ANGLE(t), []hw.GPU{iris, radeon}, []rig.GPU{radv, testGPU(iris), amdvlk}, func(b bench) {
 		wantOn(t, open(t, b.Library, radeon, onVulkan...), radeon)
 		b.wantUsed(radeon)
-		devices, err := VulkanDevices(machineOf(iris, radeon))
+		devices, err := listVulkan("", machineOf(iris, radeon))
 		drivers := map[string]string{}
 		for _, d := range devices {
 			drivers[d.Driver] = d.GPU
 		}
 		if err != nil || drivers["radv"] != radeon.ID || drivers["amdvlk"] != radeon.ID || drivers["test"] != iris.ID {
-			t.Errorf("VulkanDevices joins %v, %v", drivers, err)
+			t.Errorf("listVulkan joins %v, %v", drivers, err)
 		}
 	})
 }

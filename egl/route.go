@@ -45,7 +45,7 @@ func (l *Library) route(r request, g goal) (route, error) {
 	if err := l.checkPlatform(r); err != nil {
 		return route{}, err
 	}
-	if l.IsANGLE() {
+	if l.isANGLE() {
 		return l.routeANGLE(r, g)
 	}
 	return l.routeSystem(r, g)
@@ -55,7 +55,7 @@ func (l *Library) checkSupport(r request) error {
 	switch {
 	case r.typ.Attrib().ValueName() == "":
 		return failf(ErrBadAttribute, "%v: the value must be a type", r.typ.Attrib())
-	case !l.hasType(r.typ) && !l.IsANGLE():
+	case !l.hasType(r.typ) && !l.isANGLE():
 		return failf(ErrBadAttribute, "%v is not available in this library, %s: it needs ANGLE", r.typ, l.path)
 	case !l.hasType(r.typ):
 		return failf(ErrBadAttribute, "%v is not available in this library, %s", r.typ, l.path)
@@ -74,7 +74,7 @@ func (l *Library) checkPlatform(r request) error {
 		return nil
 	case r.platform == PlatformDevice && !r.byAttribute:
 		return nil
-	case !known && r.byAttribute == l.IsANGLE():
+	case !known && r.byAttribute == l.isANGLE():
 		return nil // for the driver to judge, in the place where it takes one
 	case r.byAttribute:
 		return noDisplayf("the platform %v is not available in this library, %s", r.platform, l.path)
