@@ -107,7 +107,7 @@ func (l *Library) findDevice(handle Device) (device, bool) {
 	}
 	for _, s := range l.ledger.live {
 		if s.driver == l.driver && s.device == handle && s.users > 0 {
-			gpu, _ := whichGPU(l.gpus, s.seen)
+			gpu, _ := whichGPU(l.possible, s.seen)
 			return device{handle, s.native, gpu}, true
 		}
 	}

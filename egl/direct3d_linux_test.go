@@ -21,6 +21,7 @@ func TestDirect3DUnderWine(t *testing.T) {
 	tests.Env = []string{"GPUSELECT_TEST_ANGLE=" + windows.Path(angle), "WINEDEBUG=-all,trace+d3d11", "WINE_D3D_CONFIG=csmt=0"}
 	for _, c := range []struct{ test, logged string }{
 		{"TestWindowsD3D11", ""},
+		{"TestWindowsTrim", ""},
 		{"TestWindowsFeatureLevel", ""},
 		{"TestWindowsD3D9", ""},
 		{"TestWindowsWARP", "driver_type D3D_DRIVER_TYPE_WARP"},

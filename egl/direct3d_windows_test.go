@@ -4,10 +4,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
+	"syscall"
 	"testing"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/dl"
 	"github.com/gpuselect/gpuselect/internal/dxgi"
 	"github.com/gpuselect/gpuselect/internal/libegl"
 )
@@ -24,26 +25,38 @@ func angleDLL(t *testing.T) string {
 	return path
 }
 
-// spy records what a real driver is sent.
-type spy struct {
-	driver
-	sent Attribs
-}
-
-func (s *spy) GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error) {
-	s.sent = plainAttribs(attribs)
-	return s.driver.GetPlatformDisplay(platform, native, attribs)
-}
-
-func loadDirect3D(t *testing.T) (*Library, hw.GPU, *spy) {
+func loadDirect3D(t *testing.T) (*Library, hw.GPU) {
 	t.Helper()
 	l, err := Load(angleDLL(t), nil)
 	if err != nil || len(l.gpus) == 0 || l.gpus[0].LUID == 0 {
 		t.Fatalf("Load gave %+v, %v; want an adapter with a LUID", l, err)
 	}
-	s := &spy{driver: l.driver.driver}
-	l.driver.driver = s
-	return l, l.gpus[0], s
+	return l, l.gpus[0]
+}
+
+// tap shows see each C list on its way into ANGLE's own eglGetPlatformDisplay.
+func tap(t *testing.T, l *Library, see func(name Attribute, value *int64)) {
+	t.Helper()
+	file, err := libegl.Find(l.Path())
+	if err != nil {
+		t.Fatal(err)
+	}
+	procAddress, getDisplay := file.Entry, dl.Func(l.ProcAddress("eglGetPlatformDisplay"))
+	forward := syscall.NewCallback(func(platform, native, list uintptr) uintptr {
+		for at := list; *dl.At[int64](at) != int64(attrNone); at += 16 {
+			see(Attribute(*dl.At[int64](at)), dl.At[int64](at+8))
+		}
+		return getDisplay.Call(platform, native, list)
+	})
+	file.Entry = dl.Func(syscall.NewCallback(func(name uintptr) uintptr {
+		if dl.String(name) == "eglGetPlatformDisplay" {
+			return forward
+		}
+		return procAddress.Call(name)
+	}))
+	if l.driver, err = l.ledger.load(file); err != nil {
+		t.Fatal(err)
+	}
 }
 
 func featureLevel(t *testing.T, l *Library, d *Display) int32 {
@@ -67,21 +80,40 @@ func wantLUIDDecides(t *testing.T, l *Library, gpu hw.GPU, typ Type) {
 }
 
 func TestWindowsD3D11(t *testing.T) {
-	l, gpu, driver := loadDirect3D(t)
-	d := open(t, l, gpu, TypeD3D11.Attrib(), Attrib{AttrAutomaticTrim, True})
+	l, gpu := loadDirect3D(t)
+	d := open(t, l, gpu, TypeD3D11.Attrib())
 	wantOn(t, d, gpu)
 	wantDraws(t, d, "Direct3D11")
-	if !slices.Contains(driver.sent, Attrib{AttrAutomaticTrim, True}) || !slices.Contains(driver.sent, Attrib{AttrLUIDLow, int64(uint32(gpu.LUID))}) {
-		t.Errorf("sent %v, want trim and the LUID", driver.sent)
-	}
 	if level := featureLevel(t, l, d); level < 0xb000 {
 		t.Errorf("feature level %#x, want 11.0 or more", level)
 	}
 	wantLUIDDecides(t, l, gpu, TypeD3D11)
+	_, err := l.GetPlatformDisplay(PlatformDevice, 0, nil)
+	wantError(t, err, ErrBadDevice)
+}
+
+// Trim acts only in Store apps, so the witness is ANGLE's refusal of a value that
+// is spoilt after this package has let it go.
+func TestWindowsTrim(t *testing.T) {
+	l, gpu := loadDirect3D(t)
+	sent, spoil := map[Attribute]int64{}, false
+	tap(t, l, func(name Attribute, value *int64) {
+		if sent[name] = *value; spoil && name == AttrAutomaticTrim {
+			*value = 2
+		}
+	})
+	attribs := Attribs{TypeD3D11.Attrib(), {AttrAutomaticTrim, True}}
+	wantDraws(t, open(t, l, gpu, attribs...), "Direct3D11")
+	if sent[AttrAutomaticTrim] != True || sent[AttrLUIDLow] != int64(uint32(gpu.LUID)) {
+		t.Errorf("ANGLE got %v, want trim and the LUID", sent)
+	}
+	spoil = true
+	_, err := l.Open(Target{GPU: gpu, Attribs: attribs})
+	wantError(t, err, ErrBadAttribute, "eglGetPlatformDisplay: Invalid automatic trim attribute")
 }
 
 func TestWindowsFeatureLevel(t *testing.T) {
-	l, gpu, _ := loadDirect3D(t)
+	l, gpu := loadDirect3D(t)
 	open(t, l, gpu, TypeD3D11.Attrib()) // ANGLE's cache would give this one again
 	d := open(t, l, gpu, TypeD3D11.Attrib(), Attrib{AttrMaxVersionMajor, 10}, Attrib{AttrMaxVersionMinor, 1})
 	wantOn(t, d, gpu)
@@ -92,7 +124,7 @@ func TestWindowsFeatureLevel(t *testing.T) {
 }
 
 func TestWindowsD3D9(t *testing.T) {
-	l, gpu, _ := loadDirect3D(t)
+	l, gpu := loadDirect3D(t)
 	wantLUIDDecides(t, l, gpu, TypeD3D9)
 	d := open(t, l, gpu, TypeD3D9.Attrib(), Attrib{AttrMaxVersionMajor, 1})
 	wantOn(t, d, gpu)
@@ -109,14 +141,14 @@ func TestWindowsD3D9(t *testing.T) {
 }
 
 func TestWindowsWARP(t *testing.T) {
-	l, _, _ := loadDirect3D(t)
+	l, _ := loadDirect3D(t)
 	d := open(t, l, hw.Software(), TypeD3D11.Attrib())
 	wantUnverified(t, d, "WARP") // Wine reports its one adapter
 	wantDraws(t, d, "Direct3D11")
 }
 
 func TestWindowsReference(t *testing.T) {
-	l, gpu, _ := loadDirect3D(t)
+	l, gpu := loadDirect3D(t)
 	_, err := l.Open(Target{GPU: hw.Software(), Attribs: Attribs{TypeD3D11.Attrib(), DeviceReference.Attrib()}})
 	wantError(t, err, ErrNotInitialized, "eglInitialize: ")
 	wantDraws(t, open(t, l, gpu), "Direct3D11")

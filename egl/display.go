@@ -62,8 +62,7 @@ func (d *Display) initialize() error {
 // start initialises the EGLDisplay, and asks the driver what it is on.
 func (d *Display) start() (err error) {
 	l, s := d.library, d.slot
-	// Nobody else can come by a display of ANGLE that route.separate set apart.
-	foreign := !l.isANGLE() && l.driver.Initialized(s.handle)
+	foreign := !d.route.private && l.driver.Initialized(s.handle)
 	if d.route.deviceType == DeviceSwiftShader && l.os == hw.Linux {
 		// It loses a file descriptor each time that the Vulkan loader unloads it.
 		l.driver.KeepLoaded("libvk_swiftshader.so")

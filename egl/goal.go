@@ -55,9 +55,9 @@ func (l *Library) choose(r request) (goal, error) {
 func (l *Library) chooseDevice(r request) (goal, error) {
 	dev, ok := l.findDevice(r.device)
 	switch {
-	case !ok && r.platform == PlatformDevice && l.has(extDevice) && l.isANGLE():
+	case !ok && r.platform == PlatformDevice && l.has(extDevice) && l.isANGLE() && r.device.couldBeNative():
 		// One from eglCreateDeviceANGLE, which ANGLE checks.
-		return goal{device: uintptr(r.device)}, nil
+		return goal{strength: exact, device: uintptr(r.device)}, nil
 	case !ok:
 		return goal{}, errBadDevice(r.device)
 	case dev.gpu.ID == "" && l.isANGLE():

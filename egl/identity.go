@@ -3,6 +3,7 @@ package egl
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -25,6 +26,9 @@ type identity struct {
 }
 
 func vulkanIdentity(d vulkan.Device) identity {
+	if d.Driver == "MoltenVK" {
+		d.LUID = bits.ReverseBytes64(d.LUID) // it holds the registry ID, big-endian
+	}
 	return identity{
 		name: d.Name, software: d.Type == vulkan.CPU || namesSoftware(d.Name), virtual: d.Type == vulkan.Virtual || namesVirtual(d.Name),
 		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),

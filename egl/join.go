@@ -31,6 +31,10 @@ func compare(gpu *hw.GPU, id identity) evidence {
 	relayed := gpu.Kind == hw.KindVirtual && id.virtual
 	bothPCI := pciID(gpu) != 0 && id.pci != 0 && !relayed
 	vendor := cmp.Or(ident.VendorName(uint32(gpu.VendorID)), gpu.Vendor)
+	// A renderer's name can know better than its device. Zink may draw on another
+	// card, and a board's GPU on the node of its display controller.
+	heard := id.pci == 0 && id.vendor != "" && vendor != "" && !id.virtual && gpu.Kind != hw.KindVirtual
+	sameNode := path.Base(gpu.RenderNode) == path.Base(id.renderNode)
 	switch bootID := uint64(gpu.LUID | gpu.RegistryID); {
 	case id == identity{}:
 		return silent
@@ -38,10 +42,10 @@ func compare(gpu *hw.GPU, id identity) evidence {
 		return agree(id.software == (gpu.Kind == hw.KindSoftware), same)
 	case bootID != 0 && id.bootID != 0:
 		return agree(bootID == id.bootID, same)
-	case bothPCI && pciID(gpu) != id.pci:
+	case bothPCI && pciID(gpu) != id.pci, heard && vendor != id.vendor:
 		return differs
-	case gpu.RenderNode != "" && id.renderNode != "":
-		return agree(path.Base(gpu.RenderNode) == path.Base(id.renderNode), same)
+	case gpu.RenderNode != "" && id.renderNode != "" && (sameNode || !heard || gpu.Address != ""):
+		return agree(sameNode, same)
 	case gpu.Address != "" && id.address != "" && (!relayed || gpu.Address == id.address):
 		return agree(gpu.Address == id.address, same)
 	case gpu.UUID != hw.UUID{} && gpu.UUID == id.uuid:

@@ -87,6 +87,8 @@ func (g *ledger) newDevice() Device {
 	return g.serial<<1 | 1
 }
 
+func (d Device) couldBeNative() bool { return d != 0 && d&1 == 0 }
+
 func (g *ledger) isLive(s *slot) bool { return slices.Contains(g.live, s) }
 
 // release drops one user of a display, and terminates the display once nobody

@@ -16,6 +16,9 @@ type Library struct {
 	ledger *ledger
 	driver *loaded
 
+	// possible are the GPUs that a display may turn out to be on. An X server can
+	// hand out one whose node the user cannot open.
+	possible []hw.GPU
 	// devices are made up on first use for a driver that lists none.
 	devices []device
 }
@@ -44,7 +47,18 @@ func Load(path string, machine *hw.Machine) (*Library, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Library{path: file.Path, os: hw.OS(runtime.GOOS), gpus: usable(machine), ledger: &process, driver: driver}, nil
+	return newLibrary(file.Path, hw.OS(runtime.GOOS), machine, &process, driver), nil
+}
+
+func newLibrary(path string, os hw.OS, machine *hw.Machine, ledger *ledger, driver *loaded) *Library {
+	l := &Library{path: path, os: os, gpus: usable(machine), ledger: ledger, driver: driver}
+	l.possible = slices.Clip(l.gpus)
+	for _, g := range machine.GPUs {
+		if g.Unusable != "" && g.RenderNode != "" {
+			l.possible = append(l.possible, g)
+		}
+	}
+	return l
 }
 
 func orDiscover(machine *hw.Machine) (*hw.Machine, error) {

@@ -45,13 +45,15 @@ func TestFailingCardLeavesTheNextOneUsable(t *testing.T) {
 	broken := testGPU(cardA)
 	broken.Fault = rig.Fail
 	onBench(t, rig.ANGLE(t), []hw.GPU{iris, cardA, cardB}, []rig.GPU{testGPU(iris), broken, testGPU(cardB)}, func(b bench) {
+		earlier := open(t, b.Library, iris, onVulkan...)
 		for range 2 {
 			_, err := b.Open(Target{GPU: cardA, Attribs: onVulkan})
 			// The words are ANGLE's, by way of EGL_KHR_debug.
 			wantError(t, err, ErrNotInitialized, "eglInitialize", "Internal Vulkan error (-3)")
 		}
+		wantDraws(t, earlier, "Iris")
 		wantDraws(t, open(t, b.Library, cardB, onVulkan...), "RTX")
-		b.wantUsed(cardA, cardA, cardB)
+		b.wantUsed(iris, cardA, cardA, cardB)
 	})
 }
 

@@ -35,7 +35,10 @@ func (l *Library) GetPlatformDisplay(platform Platform, nativeDisplay uintptr, a
 	if r.platform == 0 && os.Getenv("DISPLAY") != "" && l.hasPlatform(PlatformX11) {
 		r.platform = PlatformX11
 	}
-	key := key2014{r.platform, r.native, g.gpu.ID, r.key}
+	key := key2014{platform: r.platform, native: r.native, gpu: g.gpu.ID, key: r.key}
+	if key.gpu == "" {
+		key.device = g.device
+	}
 	way, cached := l.driver.first[key]
 	if !r.is2014 || !cached {
 		if way, err = l.route(r, g); err != nil {
@@ -54,6 +57,7 @@ type key2014 struct {
 	platform Platform
 	native   uintptr
 	gpu      string
+	device   uintptr // if its GPU is not known
 	key      int64
 }
 

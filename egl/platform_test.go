@@ -146,6 +146,8 @@ func TestBadAttributes(t *testing.T) {
 		"Vulkan 1.1":            {TypeVulkan.Attrib(), {AttrMaxVersionMajor, 1}, {AttrMaxVersionMinor, 1}},
 		"negative version":      {d3d11, {AttrMaxVersionMajor, -2}},
 		"null list of features": {{attrFeaturesDisabled, 0}},
+		"features of true":      {{attrFeaturesEnabled, True}},
+		"UUID of don't care":    {TypeVulkan.Attrib(), {attrDeviceUUID, DontCare}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f, l := windowsANGLE()

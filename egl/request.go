@@ -106,7 +106,9 @@ func (r *request) set(a Attrib) error {
 	case AttrDebugLayers:
 		r.rest, want = append(r.rest, a), "EGL_TRUE, EGL_FALSE or EGL_DONT_CARE"
 	case attrFeaturesEnabled, attrFeaturesDisabled:
-		r.rest, valid, want = append(r.rest, a), a.Value != 0, "a pointer"
+		r.rest, valid, want = append(r.rest, a), couldBePointer(a.Value), "a pointer"
+	case attrDeviceUUID, attrDriverUUID:
+		r.rest, valid, want = append(r.rest, a), a.Value == 0 || couldBePointer(a.Value), "a pointer"
 	default:
 		r.rest, valid = append(r.rest, a), true
 	}
@@ -115,6 +117,10 @@ func (r *request) set(a Attrib) error {
 	}
 	return nil
 }
+
+// couldBePointer is false for a switch, a token or a count, at which no system
+// maps memory.
+func couldBePointer(value int64) bool { return value < DontCare || value > math.MaxUint16 }
 
 func (r *request) whole(half Attribute) *uint64 {
 	if half == AttrLUIDHigh || half == AttrLUIDLow {

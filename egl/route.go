@@ -16,6 +16,8 @@ type route struct {
 	base       base
 	// owner differs between requests that must not share a display.
 	owner string
+	// private is set if only this package can come by the display.
+	private bool
 }
 
 func (w *route) add(name Attribute, value int64) {

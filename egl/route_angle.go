@@ -69,7 +69,7 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 	for _, a := range r.rest {
 		w.attribs = append(w.attribs, copyPointee(a))
 	}
-	w.owner = fmt.Sprint(w.attribs, g.gpu.ID, r.key)
+	w.owner = fmt.Sprint(w.attribs, r.key, " ", g.gpu.ID)
 	if l.has(extFeatures) {
 		w.separate()
 		if w.typ == TypeVulkan {
@@ -103,7 +103,10 @@ func (l *Library) defaultType(g goal) Type {
 // device type, the UUID, the LUID and the version, and most builds refuse the
 // display key. But it does tell lists of disabled features apart, and passes over
 // a name that it does not know.
-func (w *route) separate() { w.disable(fmt.Sprintf("gpuselect_%x", w.owner)) }
+func (w *route) separate() {
+	w.disable(fmt.Sprintf("gpuselect_%x", w.owner))
+	w.private = true
+}
 
 func (w *route) disable(features ...string) {
 	i := slices.IndexFunc(w.attribs, func(a libegl.Attrib) bool { return a.Name == int32(attrFeaturesDisabled) })

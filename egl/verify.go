@@ -29,17 +29,21 @@ func (d *Display) GPU() (gpu hw.GPU, ok bool) {
 // verify holds what the driver said against the goal.
 func (d *Display) verify() error {
 	g, seen := d.goal, d.slot.seen
-	d.gpu, _ = whichGPU(d.library.gpus, seen)
+	d.gpu, _ = whichGPU(d.library.possible, seen)
 	d.doubt = ""
 
-	e, rival := judge(d.library.gpus, &g.gpu, seen)
+	e, rival := judge(d.library.possible, &g.gpu, seen)
 	switch {
 	case g.device != 0 && g.gpu.ID == "":
-		e = agree(g.device == d.slot.native, same)
+		// Mesa can fall back to software on a card's device.
+		if g.device == d.slot.native && (!seen.software || d.library.isANGLE()) {
+			return nil
+		}
+		e = differs
 	case g.strength == unset:
 		d.doubt = fmt.Sprintf("the request led to none of the machine's GPUs, and the driver took %v", seen)
 		return nil
-	case e == differs && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
+	case e == differs && g.strength != exact && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
 		// Wine has one adapter for every driver type.
 		d.gpu, d.doubt = hw.GPU{}, fmt.Sprintf("Direct3D took %v, but reports %v", d.route.deviceType, seen)
 		return nil

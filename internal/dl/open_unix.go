@@ -3,6 +3,7 @@
 package dl
 
 import (
+	"runtime"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -10,6 +11,9 @@ import (
 
 // Open loads the library at a full path, or the system's library of a bare name.
 func Open(name string) (Library, error) {
+	// The text of dlerror stays with the thread.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
 	// Local, since ANGLE and the system's EGL export the same names.
 	handle, err := purego.Dlopen(name, purego.RTLD_NOW|purego.RTLD_LOCAL)
 	return Library(handle), err
