@@ -75,7 +75,7 @@ func TestErrorMessages(t *testing.T) {
 		{`when: len(1..1000000000) > 0`, 9, tooCostly},
 		{`when: ` + doubling + ` a40 == ""`, 9, tooCostly},
 		{`when: ` + strings.Repeat("true or ", 2000) + "true", 9, `the expression is longer than the limit of 8192 bytes`},
-		{`args: ["--on=${gpu.adress}"]`, 10, `unknown gpu field "adress" (did you mean "address"?)`},
+		{`args: ["--on=${gpu.addrss}"]`, 10, `unknown gpu field "addrss" (did you mean "address"?)`},
 		{"display: {device_type: warp}\n  backend: vulkan", 26, `device_type warp needs the backend d3d11 (add it to the rule's backends, or remove them)`},
 		{"display: {automatic_trim: no}\n  backend: d3d9", 29, `automatic_trim needs the backend d3d11 (add it to the rule's backends, or remove automatic_trim)`},
 	} {

@@ -49,7 +49,7 @@ type watched struct {
 	logs *observer.ObservedLogs
 }
 
-func watch(t *testing.T) watched {
+func newWatched(t *testing.T) watched {
 	t.Helper()
 	core, logs := observer.New(zap.InfoLevel)
 	w := watched{path: filepath.Join(t.TempDir(), "p.yaml"), logs: logs}
@@ -57,6 +57,12 @@ func watch(t *testing.T) watched {
 	var err error
 	w.Selector, err = selector.New(selector.WithConfig(config.Loader{File: w.path}), selector.WithMachine(machine(hw.Linux, intel, nvidia)), selector.WithLogger(zap.New(core)))
 	check(t, err)
+	return w
+}
+
+func watch(t *testing.T) watched {
+	t.Helper()
+	w := newWatched(t)
 	var watching sync.WaitGroup
 	watching.Go(func() {
 		if err := w.Watch(t.Context(), nil); !errors.Is(err, context.Canceled) {
@@ -97,10 +103,10 @@ func TestABrokenFileKeepsTheLastGoodPolicy(t *testing.T) {
 	}
 }
 
-// Watch lets a file come to rest, and so would see few of these; Reload makes
-// sure that each is loaded, while Watch runs too.
-func TestAThousandReplacementsNeverMixPolicies(t *testing.T) {
-	w := watch(t)
+// replaceOften replaces the file 1,000 times, every other time with a broken
+// one, while four goroutines plan.
+func (w watched) replaceOften(t *testing.T, after func(n int, good bool)) {
+	t.Helper()
 	var done atomic.Bool
 	var planners sync.WaitGroup
 	defer planners.Wait()
@@ -118,11 +124,26 @@ func TestAThousandReplacementsNeverMixPolicies(t *testing.T) {
 			text += []string{"- gpu: {vendor: nvida}\n", "- {name: half-writ", "- powr: low\n"}[n%3]
 		}
 		w.replace(t, text)
-		if err := w.Reload(); good != (err == nil) {
-			t.Fatalf("replacement %d: %v", n, err)
-		}
-		if got := generationOf(t, w.Selector); got != n-n%2 {
-			t.Fatalf("after replacement %d the policy is number %d", n, got)
-		}
+		after(n, good)
 	}
+}
+
+func TestAThousandReplacementsNeverMixPolicies(t *testing.T) {
+	t.Run("each one reloaded", func(t *testing.T) {
+		w := newWatched(t)
+		w.replaceOften(t, func(n int, good bool) {
+			if err := w.Reload(); good != (err == nil) || generationOf(t, w.Selector) != n-n%2 {
+				t.Fatalf("after replacement %d the policy is number %d: %v", n, generationOf(t, w.Selector), err)
+			}
+		})
+	})
+	// Watch lets a file come to rest, so it gets a pause now and then.
+	t.Run("watched", func(t *testing.T) {
+		w := watch(t)
+		w.replaceOften(t, func(n int, _ bool) {
+			if n%200 == 0 {
+				eventually(t, "the reload", func() bool { return generationOf(t, w.Selector) == n })
+			}
+		})
+	})
 }

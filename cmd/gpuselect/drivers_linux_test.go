@@ -89,12 +89,18 @@ func TestChromiumsStubIsNoEGL(t *testing.T) {
 }
 
 func TestDeepListJoinsVulkanToTheGPUs(t *testing.T) {
-	vulkan := rig.NewVulkan(t, nvidia, intel)
-	out := output(t, command(t, vulkan.Env(), "list", "--deep", "--root", fakesys.WriteVulkanRoot(t, t.TempDir(), intel, nvidia)))
+	card := nvidia
+	card.UUID = [16]byte{1}
+	vulkan, root := rig.NewVulkan(t, card, intel), fakesys.WriteVulkanRoot(t, t.TempDir(), intel, card)
+	out := output(t, command(t, vulkan.Env(), "list", "--deep", "--root", root))
 	for _, g := range []rig.GPU{intel, nvidia} {
 		if !strings.Contains(out, id(g)+"  "+g.Name+"  ") {
 			t.Errorf("%s is not joined to %s:\n%s", g.Name, id(g), out)
 		}
+	}
+	snapshot := writeFile(t, "m.json", output(t, command(t, vulkan.Env(), "list", "--deep", "--json", "--root", root)))
+	if plan := decode(t, output(t, command(t, nil, "plan", "--json", "--machine", snapshot, "--gpu", "GPU-01000000-0000-0000-0000-000000000000"))); plan.Candidates[0].GPU != id(nvidia) {
+		t.Errorf("the UUID does not name the card: %+v", plan)
 	}
 }
 

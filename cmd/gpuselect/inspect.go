@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -32,13 +33,24 @@ func inspect(ctx context.Context, job inspection) (*egl.Inventory, error) {
 	}
 	child := isolate.Child{Path: self, Args: []string{inspectionArg}, Environ: os.Environ(), Timeout: selector.DefaultTimeout}
 	answer, err := isolate.Run[inspected](ctx, child, job)
-	switch {
-	case err != nil:
-		return &egl.Inventory{Vulkan: []egl.VulkanDevice{}, EGL: []egl.SystemDevice{}, Notes: []string{err.Error()}}, nil
-	case answer.Error != "":
+	if err != nil { // the GPUs are still worth listing
+		answer.Inventory = &egl.Inventory{Vulkan: []egl.VulkanDevice{}, EGL: []egl.SystemDevice{}, Notes: []string{err.Error()}}
+	}
+	if answer.Error != "" {
 		return nil, errors.New(answer.Error)
 	}
 	return answer.Inventory, nil
+}
+
+// addUUIDs gives each GPU the UUID of its Vulkan device, which discovery cannot learn.
+func addUUIDs(m *hw.Machine, inventory *egl.Inventory) {
+	for i := range m.GPUs {
+		for _, d := range inventory.Vulkan {
+			if g := &m.GPUs[i]; d.GPU == g.ID {
+				g.UUID = cmp.Or(g.UUID, d.UUID)
+			}
+		}
+	}
 }
 
 // serveInspection is to inspect what selector.ServeProbe is to a probe.

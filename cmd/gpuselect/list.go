@@ -29,6 +29,7 @@ func (a *app) listCommand() *cobra.Command {
 				if inventory, err = inspect(cmd.Context(), inspection{a.library, m}); err != nil {
 					return err
 				}
+				addUUIDs(m, inventory)
 			}
 			if a.json {
 				return printJSON(a.out, struct {

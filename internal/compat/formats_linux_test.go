@@ -40,8 +40,12 @@ func TestReleasedFilesKeepTheirMeaning(t *testing.T) {
 			}
 			today := leaves(t, "", got)
 			for _, leaf := range leaves(t, "", want) {
-				// The three formats of one policy share a result.
-				if !slices.Contains(today, leaf) && !(strings.Contains(leaf, ".source.") && !strings.Contains(args, "policy.yaml")) {
+				// The three formats of one policy share a result, but for its places.
+				otherFormat := strings.Contains(args, "policy.toml") || strings.Contains(args, "policy.json")
+				if otherFormat && strings.Contains(leaf, ".source.") {
+					continue
+				}
+				if !slices.Contains(today, leaf) {
 					t.Errorf("gpuselect%s no longer gives %s", strings.TrimRight(args, "\n"), leaf)
 				}
 			}

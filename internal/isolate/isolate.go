@@ -102,7 +102,7 @@ func Run[Answer, Job any](ctx context.Context, c Child, job Job) (answer Answer,
 	case <-ctx.Done():
 		kill(cmd.Process)
 		select {
-		case <-exited:
+		case <-exited: //nolint:errcheck // it says only that the child was killed
 		case <-time.After(grace):
 		}
 		return answer, context.Cause(ctx)

@@ -76,7 +76,7 @@ func TestAChildEndsWithItsParent(t *testing.T) {
 	defer cancel()
 	cmd := exec.CommandContext(ctx, c.Path)
 	// The pipe closes after the job, as it does when a parent is killed.
-	cmd.Env, cmd.Stdin = append(c.Environ, variable+"="+version), strings.NewReader("\"hang\"\n")
+	cmd.Env, cmd.Stdin = append(os.Environ(), variable+"="+version), strings.NewReader("\"hang\"\n")
 	if err := cmd.Run(); err == nil || ctx.Err() != nil {
 		t.Errorf("the child ended with %v, %v", err, ctx.Err())
 	}

@@ -86,11 +86,11 @@ func quoteSh(s string) string {
 		case r == '\'':
 			return `'\''`
 		case needsEscape(r):
-			octal := ""
+			var octal strings.Builder
 			for _, c := range []byte(string(r)) {
-				octal += fmt.Sprintf(`\%03o`, c)
+				fmt.Fprintf(&octal, `\%03o`, c)
 			}
-			return `'"$(printf '` + octal + `')"'`
+			return `'"$(printf '` + octal.String() + `')"'`
 		}
 		return ""
 	})
