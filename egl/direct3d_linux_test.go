@@ -17,10 +17,6 @@ func TestDirect3DUnderWine(t *testing.T) {
 	windows.Limit = time.Minute
 	tests := windows.BuildTests(t, "./egl")
 	tests.Env = []string{"GPUSELECT_TEST_ANGLE=" + windows.Path(angle), "WINEDEBUG=-all,trace+d3d11"}
-	// Wine's server kills a process that is slow to leave after ExitProcess, as one
-	// that has drawn can be. That loses the status, unless a Windows parent gets it.
-	program := windows.Path(tests.Program)
-	tests.Program = "cmd"
 	for _, c := range []struct{ test, logged string }{
 		{"TestWindowsD3D11", ""},
 		{"TestWindowsTrim", ""},
@@ -31,7 +27,7 @@ func TestDirect3DUnderWine(t *testing.T) {
 		{"TestWindowsSearch", ""},
 	} {
 		t.Run(c.test, func(t *testing.T) {
-			tests.Args = []string{"/c", program, "-test.v", "-test.run=" + c.test + "$"}
+			tests.Args = []string{"-test.v", "-test.run=" + c.test + "$"}
 			r := windows.Run(t, tests)
 			if r.Status != 0 || !strings.Contains(r.Stdout, "--- PASS: "+c.test+" ") {
 				t.Fatalf("exit status %d\n%s%s", r.Status, r.Stdout, r.Stderr[max(len(r.Stderr)-2000, 0):])

@@ -103,7 +103,7 @@ func (w *Windows) Run(tb testing.TB, c Command) Result {
 	tb.Helper()
 	ctx, cancel := context.WithTimeout(tb.Context(), w.Limit)
 	defer cancel()
-	cmd := exec.CommandContext(ctx, w.wine, append([]string{c.Program}, c.Args...)...)
+	cmd := exec.CommandContext(ctx, w.wine, append([]string{Cached(tb, "launch.exe"), w.Path(c.Program)}, c.Args...)...)
 	cmd.Dir, cmd.Env = c.Dir, slices.Concat(w.env, c.Env)
 	// Files, since Wine's services would inherit a pipe and keep it open.
 	stdout, stderr := newCapture(tb), newCapture(tb)

@@ -3,6 +3,7 @@ packages=(wine wine64 xvfb gcc-mingw-w64-x86-64-win32 libgl1 libglx-mesa0 libgl1
 	libxcomposite1 libxcursor1 libxfixes3 libxi6 libxinerama1 libxrandr2 libxrender1 libxxf86vm1)
 
 prepare() {
+	x86_64-w64-mingw32-gcc -Wall -Werror -o "$cache/launch.exe" internal/rig/testdata/launch.c
 	[ ! -d "$cache/wine" ] || return 0
 	# The overrides keep Wine from offering downloads and from making menu entries.
 	export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe='
