@@ -12,7 +12,7 @@ type Request struct {
 	App string `json:"app,omitempty"`
 	// Tags tell instances of one program apart, such as "left" and "right".
 	Tags []string `json:"tags,omitempty"`
-	// User is the account that runs the program.
+	// User is the account that runs the program. A Windows domain is ignored.
 	User string `json:"user,omitempty"`
 	// Power orders the GPUs where no rule sets a power.
 	Power Power `json:"power,omitempty"`

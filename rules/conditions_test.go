@@ -11,7 +11,11 @@ import (
 
 func matching(t *testing.T, condition string, facts *rules.Facts) string {
 	t.Helper()
-	return order(decide(t, fmt.Sprintf("rules:\n- fallback: none\n  gpu: %s\n", condition), facts, request{}))
+	d := decide(t, fmt.Sprintf("rules:\n- fallback: none\n  gpu: %s\n", condition), facts, request{})
+	if d.Failed() {
+		t.Errorf("%s: %s", condition, d.Warnings())
+	}
+	return order(d)
 }
 
 func TestValuesAsPeoplePasteThem(t *testing.T) {
@@ -27,7 +31,7 @@ func TestValuesAsPeoplePasteThem(t *testing.T) {
 			"device: 'VENDOR= 0x10de, DEVICE=0x2204'", "address: 01:00.0", "address: 00000000:01:00.0", "address: pci-0000_01_00_0",
 			"address: 'PCI bus 1, device 0, function 0'", "luid: 0x1A2B3", "luid: 1a2b3", "luid: 0x0_0x1A2B3", "luid: '0,107187'",
 			"uuid: ab0000000000000000000000000000cd", "uuid: GPU-AB000000-0000-0000-0000-0000000000CD",
-			"name: NVIDIA GeForce RTX 3090", "name: 'GA102 [GeForce RTX 3090]'", "name: '*rtx*'", "min_vram: 4.5 GB", "min_vram: 24576MiB",
+			"name: NVIDIA GeForce RTX 3090", "name: 'GA102 [GeForce RTX 3090]'", "name: '*rtx*'", "name: 'NVIDIA Corporation GA102 [GeForce RTX 3090] (rev a1)'", "min_vram: 4.5 GB", "min_vram: 24576MiB",
 			"driver_version: 535.100", "driver_version: 535", "driver_version: '> 535.54'", "driver_version: '>= 535, < 550'",
 			"driver_version: '<= 535'", "driver_version: 535.*", "boot: off",
 		},
@@ -38,7 +42,7 @@ func TestValuesAsPeoplePasteThem(t *testing.T) {
 		"nvidia amd":   {"min_vram: 4GiB", "min_vram: 4 GB", "min_vram: 4294967296", "min_vram: 0", "driver: [nv*, amd*]"},
 		"intel nvidia": {"external: false"},
 		"blank":        {"kind: unknown", "id: BLANK"},
-		"":             {"driver_version: 535.1", "driver_version: '> 535'", "device: 8086:2204", "name: RTX"},
+		"":             {"driver_version: 535.1", "driver_version: ['< 535', '>= 540']", "driver_version: '> 535'", "device: 8086:2204", "name: RTX"},
 	} {
 		for _, c := range conditions {
 			if got := matching(t, "{"+c+"}", facts); got != want {
@@ -57,18 +61,26 @@ func TestExpressions(t *testing.T) {
 			`gpu.driver_version > "535.54"`, `gpu.driver_version == 535.100`, `version(gpu.driver_version, "< 1000")`, `"99" < gpu.driver_version`,
 			`gpu.vram > "4 GB"`, `gpu.vram > size("4GiB")`, `gpu.vram == max(map(gpus, .vram))`, `let v = gpu.vendor; v == "Nvidia Corporation"`,
 			`!gpu.boot`, `all(gpus, #.vram == 0 or #.vram <= gpu.vram)`, `gpu.address == "01:00.0" and host.name == "ws-01"`,
-			`gpu.device_id >= 0x2000`,
+			`gpu.device_id >= 0x2000`, `gpu.device_id in 0x2200..0x22ff`, `gpu.vram in size("8GiB")..size("32GiB")`,
+			`gpu?.driver_version < "1000"`, `let bad = ["2204"]; gpu.device_id in bad`, `any(["2204", "73bf"], # == gpu.device_id)`,
+			`gpu.name contains "NVIDIA"`, `glob(gpu.name, ["*Arc*", "*RTX*"])`, `lower(gpu.vendor) == "10DE"`,
+			`gpu.id == find(gpus, .vram > "8GiB")?.id`, `gpu.id == find(gpus, .vram > "8GiB").id and "ATI" in map(gpus, .vendor)`,
+			`find(gpus, .kind == "virtual") == nil and gpu.vendor == "nvidia"`, `let re = "RTX\\D"; gpu.name matches re`,
+			`let big = gpu.vram > "8GiB" or gpu.name == "x"; big`, `gpus?.[3]?.id == gpu.id`,
 		},
-		"intel": {`"EDP-1" in gpu.outputs`, `any(gpu.outputs, # startsWith "eDP")`, `gpu.vendor_id == 8086`, `gpu.vendor not in ["ATI", "nvidia"]`},
+		"intel": {`"EDP-1" in gpu.outputs`, `any(gpu.outputs, # startsWith "eDP")`, `gpu.vendor_id == 8086`, `gpu.vendor not in ["ATI", "nvidia"]`,
+			`first(gpu.outputs) == "eDP-1"`, `gpu.outputs?.[0] == "eDP-1"`},
 		// An unknown fact matches nothing, whichever way it is tested.
 		"amd": {
 			`gpu.vram < "8GiB"`, `not (gpu.vram >= "8GiB")`, `gpu.vram / 1024 ** 3 < 8`, `let gb = gpu.vram / 2 ** 30; gb < 8`,
 			`gpu.external`, `gpu.external != false`, `!(gpu.vendor == "intel" or gpu.vendor == "nvidia")`, `gpu.device_id == 1e04`,
+			`let big = gpu.vram > "8GiB"; not big`, `(gpu.vram > "8GiB") == false`, `gpu.vram > "8GiB" ? false : true`, `gpu?.vendor == "ATI"`,
 		},
 		"intel amd":   {`gpu.vendor != "nvidia"`, `not glob(gpu.name, "*RTX*")`},
-		"intel blank": {`gpu.vram == 0`},
+		"intel blank": {`gpu.vram == 0`, `gpu.vram != 0 ? false : true`},
 		"blank":       {`gpu.vendor == ""`},
-		"":            {`gpu.driver_version < "500"`, `not version(gpu.driver_version, "> 500")`, `none(gpus, .vram > "32GiB")`},
+		"": {`gpu.driver_version < "500"`, `not version(gpu.driver_version, "> 500")`, `none(gpus, .vram > "32GiB")`,
+			`gpu.id == find(gpus, .kind == "virtual")?.id`, `host.arch == "x86_64"`},
 	} {
 		for _, e := range expressions {
 			if got := matching(t, strconv.Quote(e), facts); got != want {
@@ -91,7 +103,7 @@ func TestNVIDIAOnWindowsAnswersToBothNumbers(t *testing.T) {
 }
 
 func TestWhen(t *testing.T) {
-	req := request{App: `C:\Apps\Blender-4.EXE`, Tags: []string{"Left"}, User: "kiosk", Power: "high", Backend: "gl"}
+	req := request{App: `C:\Apps\Blender-4.EXE`, Tags: []string{"Left"}, User: `CORP\kiosk`, Power: "high", Backend: "gl"}
 	known, unknown := machine(hw.Darwin, intel), rules.FactsOf(&hw.Machine{Host: hw.Host{OS: hw.Linux}, GPUs: []hw.GPU{intel}})
 	for _, tc := range []struct {
 		when  string

@@ -41,6 +41,7 @@ func TestPrecedence(t *testing.T) {
 		{"a denial of software", "deny: [{gpu: {kind: software}}]", request{}, "intel nvidia amd"},
 		{"the caller beats a rule", "rules: [{gpu: {vendor: amd}}]", request{GPU: "01:00.0"}, "nvidia amd intel software"},
 		{"the caller by vendor and device", "", request{GPU: "1002:1e04"}, "amd intel nvidia software"},
+		{"the caller by a vendor's ID", "", request{GPU: "10de"}, "nvidia intel amd software"},
 		{"the caller by LUID", "", request{GPU: "0,107187"}, "nvidia intel amd software"},
 		{"the caller names software", "", request{GPU: "software"}, "software intel nvidia amd"},
 		{"the caller beats the defaults' fallback", "defaults: {fallback: none}", request{GPU: "amd"}, "amd"},
@@ -168,7 +169,7 @@ func TestFirstChoice(t *testing.T) {
 }
 
 func TestBadRequests(t *testing.T) {
-	for _, req := range []request{{Power: "hihg"}, {Backend: "directx"}, {GPU: "the big one"}} {
+	for _, req := range []request{{Power: "hihg"}, {Backend: "directx"}, {GPU: "the big one"}, {GPU: "1"}} {
 		if _, err := compile(t, "").Decide(machine(hw.Linux, intel), req); err == nil {
 			t.Errorf("%v was accepted", req)
 		}

@@ -34,8 +34,8 @@ func lines(all []policy.Diagnostic) string {
 }
 
 func TestErrorMessages(t *testing.T) {
-	const tooCostly = "the expression could take more than the limit of 100000 steps (nest fewer loops, or shorten its ranges)"
-	doubling := `let a0 = "xx";`
+	const tooCostly = "the expression could take more than the limit of 100000 steps (nest fewer loops, or shorten its ranges and patterns)"
+	doubling := `let a0 = app.name;`
 	for i := range 40 {
 		doubling += fmt.Sprintf(" let a%d = a%d + a%[2]d;", i+1, i)
 	}
@@ -54,7 +54,15 @@ func TestErrorMessages(t *testing.T) {
 		{`gpu: {driver_version: 535-550}`, 25, `version "535-550" is not a version such as 550.78, or comparisons such as ">= 535, < 550"`},
 		{`when: {on_battery: maybe}`, 22, `unknown truth value "maybe" (use true or false)`},
 		{`when: {app: "!cad"}`, 15, `app "!cad": a mapping cannot negate (write an expression with != or not, or match a "!" with "?")`},
-		{`when: {app: "cad, blender"}`, 15, `app "cad, blender" is one value with a comma in it (write a list in brackets, or match the comma with "?")`},
+		{`when: {app: "cad, blender"}`, 15, `app "cad, blender": this is one value, in which only * and ? are special (write a list in brackets, or match the character with "?")`},
+		{`when: {app: "/opt/games/*"}`, 15, `app "/opt/games/*": a program is matched by its name alone (leave the folder out)`},
+		{`when: glob(app.name, "/opt/*")`, 24, `app "/opt/*": a program is matched by its name alone (leave the folder out)`},
+		{`when: {user: CORP\bob}`, 16, `user "CORP\\bob": a user is matched by name alone (leave the domain out)`},
+		{`gpu: {driver_version: [">= 535", "< 540"]}`, 9, `a list means any of its values, and these match every version (write a range as one value, as in ">= 535, < 550")`},
+		{`gpu: let v = ["nvida"]; gpu?.vendor in v`, 17, `unknown vendor "nvida" (did you mean "nvidia"?)`},
+		{`gpu: (gpu.vram ?? 1) > 0`, 18, `no fact is nil (compare with "" or 0 to find an unknown one)`},
+		{`gpu: gpu.name matches "` + strings.Repeat("(.?){1000}", 700) + `"`, 8, tooCostly},
+		{`gpu: gpu.name matches "` + strings.Repeat(`[\\pL]`, 700) + `"`, 8, tooCostly},
 		{`gpu: gpu.vendr == "amd"`, 12, `unknown gpu field "vendr" (did you mean "vendor"?)`},
 		{`gpu: gpu.vendor == "nvida"`, 22, `unknown vendor "nvida" (did you mean "nvidia"?)`},
 		{`gpu: "gpu.kind in [\"virtual\", \"discreet\"]"`, 36, `unknown kind "discreet" (did you mean "discrete"?)`},
@@ -71,6 +79,7 @@ func TestErrorMessages(t *testing.T) {
 		{`gpu: gpu.name == "*RTX*"`, 20, `a comparison takes no wildcards (write glob(gpu.name, "*RTX*"))`},
 		{`gpu: glb(gpu.name, "x")`, 8, `unknown function "glb" (did you mean "glob"?)`},
 		{`gpu: gpu.boot and`, 19, `the expression ends too early`},
+		{`when: any(gpus, #.boot)`, 17, `the expression ends too early (in YAML, " #" starts a comment unless the value is in quotes)`},
 		{`when: ` + strings.Repeat("all(gpus, ", 16) + "true" + strings.Repeat(")", 16), 9, tooCostly},
 		{`when: len(1..1000000000) > 0`, 9, tooCostly},
 		{`when: ` + doubling + ` a40 == ""`, 9, tooCostly},
@@ -90,7 +99,7 @@ func TestErrorsInsideExpressionsHaveTheirPlaceInEachFormat(t *testing.T) {
 	for name, tc := range map[string]struct{ text, place string }{
 		"p.yaml": {"rules:\n- gpu: >-\n    gpu.boot and\n    gpu.vendor == 'nvida'\n", "4:19"},
 		"p.toml": {"[[rules]]\ngpu = 'gpu.name != \"é\" and gpu.vendor == \"nvida\"'\n", "2:42"},
-		"p.json": {`{"rules": [{"gpu": "gpu.boot and\ngpu.vendor == \"nvida\""}]}`, "1:50"},
+		"p.json": {`{"rules": [{"gpu": "gpu.name != \"\u00e9\" and\ngpu.vendor == \"nvida\""}]}`, "1:64"},
 	} {
 		if got := compileErrors(t, name, tc.text); !strings.HasPrefix(got, name+":"+tc.place+": ") {
 			t.Errorf("want place %s, got %s", tc.place, got)
@@ -102,6 +111,18 @@ func TestAllErrorsComeAtOnce(t *testing.T) {
 	got := compileErrors(t, "p.yaml", "deny: [{gpu: {kind: x}}]\nrules: [{gpu: 'gpu.nme == \"\" or gpu.vendor == \"nvida\"'}, {when: {os: beos}}]")
 	if n := strings.Count(got, "\n") + 1; n != 4 {
 		t.Errorf("got %d errors, want 4:\n%s", n, got)
+	}
+}
+
+func TestTheCostOfAllConditionsIsLimited(t *testing.T) {
+	for _, rule := range []string{
+		"- when: all(gpus, all(gpus, all(gpus, .vram > 0)))\n",
+		"- when: {app: [" + strings.Repeat("a, ", 300) + "b]}\n",
+	} {
+		got := compileErrors(t, "p.yaml", "rules:\n"+strings.Repeat(rule, 200))
+		if strings.Contains(got, "\n") || !strings.HasSuffix(got, "the policy's conditions together are past the limit of 2000000 steps") {
+			t.Errorf("%.40s: got %.300s", rule, got)
+		}
 	}
 }
 
@@ -130,6 +151,7 @@ func TestLint(t *testing.T) {
 		{"- {name: a, backend: vulkan, display: {max_version: '1.1'}}", `p.yaml:2:53: rule "a": max_version has no effect: only d3d11, opengl and opengles take it`},
 		{"- {name: a, when: {app: cad}, gpu: {vendor: amd}, fallback: none}",
 			`p.yaml:2:3: the policy leaves app "cad" on this machine with no hardware: nvidia is left out: rule "a" (p.yaml:2) has fallback: none`},
+		{"- {name: a, gpu: 'gpu.outputs[0] == \"x\"'}", `p.yaml:2:30: rule "a": fails on this machine for any app: index out of range: 0 (array length is 0)`},
 		{"deny: [{name: all}]", `p.yaml:2:8: the policy leaves this machine with no hardware: nvidia is denied by deny entry "all" (p.yaml:2)`},
 	} {
 		got := lines(compile(t, "rules:\n"+tc.policy).Lint(machine(hw.Windows, nvidia)))

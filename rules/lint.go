@@ -10,8 +10,8 @@ import (
 )
 
 // Lint returns warnings about a valid policy: rules that can never choose a
-// GPU, options without effect, IDs that change at reboot, and requests that
-// get no hardware on the given machine although it has some.
+// GPU, options without effect, IDs that change at reboot, and on the given
+// machine expressions that fail and requests that get none of its hardware.
 func (p *Program) Lint(f *Facts) []policy.Diagnostic {
 	var warnings []policy.Diagnostic
 	warn := func(e *entry, pos policy.Pos, message string) {
@@ -34,7 +34,7 @@ func (p *Program) Lint(f *Facts) []policy.Diagnostic {
 			warn(&r.entry, conditionPos(r.GPU), "gpu has no effect: a rule with a software device_type adds only the software renderer")
 		}
 	}
-	return append(warnings, p.withoutHardware(f)...)
+	return append(warnings, p.tryRequests(f)...)
 }
 
 // conditionPos returns the place of a condition's LUID, or else of its start.
@@ -73,7 +73,7 @@ func (p *Program) unreachable(i int) string {
 
 // implies reports whether b surely holds wherever a does.
 func implies(a, b policy.Condition) bool {
-	if b.Expr.Value != "" && oneLine(a.Expr.Value) != oneLine(b.Expr.Value) {
+	if b.Expr.Value != "" && a.Expr.Value != b.Expr.Value {
 		return false
 	}
 	for _, wide := range b.Terms {
@@ -112,26 +112,38 @@ func (f *Facts) passingID(e *entry) string {
 	return ""
 }
 
-// withoutHardware warns of the requests that the policy leaves with no hardware.
-func (p *Program) withoutHardware(f *Facts) []policy.Diagnostic {
-	if !slices.ContainsFunc(f.gpus[:f.software()], func(g hw.GPU) bool { return g.Unusable == "" }) {
-		return nil
-	}
+// tryRequests decides the requests that the policy names. It warns of expressions
+// that fail, and of requests that are left with none of the machine's hardware.
+func (p *Program) tryRequests(f *Facts) []policy.Diagnostic {
+	// Keeps a policy with thousands of rules and apps from taking their product.
+	const maxEvaluations = 1_000_000
+	requests := p.Requests()
+	requests = requests[:min(len(requests), 1+maxEvaluations/(1+len(p.rules)+len(p.denials)))]
+
+	wantHardware := slices.ContainsFunc(f.gpus[:f.software()], func(g hw.GPU) bool { return g.Unusable == "" })
 	var warnings []policy.Diagnostic
-	for i, req := range p.Requests() {
+	failed := map[*entry]bool{}
+	for i, req := range requests {
 		d, err := p.Decide(f, req)
-		if err != nil || slices.ContainsFunc(d.Candidates, func(c Candidate) bool { return c.GPU.Kind != hw.KindSoftware || c.Rule != nil }) {
+		if err != nil {
 			continue
 		}
-		subject := "this machine"
-		if i > 0 {
-			subject = req.String() + " on this machine"
+		for _, failure := range d.failures {
+			if !failed[failure.entry] {
+				failed[failure.entry] = true
+				warnings = append(warnings, p.policy.Diagnose(failure.problem.Pos,
+					fmt.Sprintf("%s: fails on this machine for %v: %s", failure.entry.title, req, failure.problem.Message)))
+			}
+		}
+		if !wantHardware || slices.ContainsFunc(d.Candidates, func(c Candidate) bool { return c.GPU.Kind != hw.KindSoftware || c.Rule != nil }) {
+			continue
+		}
+		subject := req.String() + " on this machine"
+		if i == 0 {
+			subject, wantHardware = "this machine", false // which covers every app
 		}
 		message := fmt.Sprintf("the policy leaves %s with no hardware: %s", subject, strings.Join(d.hardwareWarnings(), "; "))
 		warnings = append(warnings, p.policy.Diagnose(d.culprit(), message))
-		if i == 0 {
-			break // every app is affected
-		}
 	}
 	return warnings
 }

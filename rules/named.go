@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -30,14 +31,17 @@ func (f *Facts) markNamed(name string, marks []mark) error {
 	luid, luidErr := ident.ParseLUID(name)
 	uuid, uuidErr := ident.ParseUUID(name)
 	vendor, device, _ := ident.ParseDevice(name)
-	vendorName, _, _ := ident.ParseVendor(name)
+	vendorName, vendorID, _ := ident.ParseVendor(name)
+	vendorName = cmp.Or(vendorName, ident.VendorName(vendorID))
+	// A bare number as short as a vendor's is no LUID.
+	isLUID := luidErr == nil && (len(name) > 4 || strings.ContainsAny(name, "x,"))
 
 	found := false
 	for i := range f.gpus {
 		g := &f.gpus[i]
 		if strings.EqualFold(g.ID, name) ||
 			addressErr == nil && (g.Address == address || g.ID == "pci:"+address) ||
-			luidErr == nil && g.LUID == hw.BootID(luid) ||
+			isLUID && g.LUID == hw.BootID(luid) ||
 			uuidErr == nil && g.UUID == uuid ||
 			vendor != 0 && g.VendorID == hw.PCIID(vendor) && g.DeviceID == hw.PCIID(device) ||
 			vendorName != "" && f.facts[i].Vendor == vendorName {
@@ -45,7 +49,7 @@ func (f *Facts) markNamed(name string, marks []mark) error {
 		}
 	}
 	// Any "scheme:rest" may be the id of a GPU that is absent.
-	if found || addressErr == nil || luidErr == nil || uuidErr == nil || vendor != 0 || vendorName != "" || strings.Contains(name, ":") {
+	if found || addressErr == nil || isLUID || uuidErr == nil || vendor != 0 || vendorName != "" || strings.Contains(name, ":") {
 		return nil
 	}
 	return fmt.Errorf("cannot tell which GPU %.80q names (use an id from `gpuselect list`, a PCI address, vendor:device, or a LUID that starts with 0x)", name)

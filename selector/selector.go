@@ -13,7 +13,6 @@ import (
 	"errors"
 	"os"
 	"os/user"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -82,11 +81,11 @@ func (s *Selector) loadPolicy() (*policy.Policy, *rules.Program, error) {
 	return p, program, err
 }
 
-// currentUser returns the account's name without its Windows domain, or "".
+// currentUser returns the account's name, or "".
 func currentUser() string {
 	u, err := user.Current()
 	if err != nil {
 		return os.Getenv("USER") // an account that only NSS knows
 	}
-	return u.Username[strings.LastIndexByte(u.Username, '\\')+1:]
+	return u.Username
 }

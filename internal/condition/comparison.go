@@ -9,6 +9,7 @@ import (
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/internal/keyword"
 	"github.com/gpuselect/gpuselect/internal/match"
 )
 
@@ -42,6 +43,12 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 		return r.sizeComparison(operator, subject, operand)
 	case key.Type == match.Version && mirrored(operator) != "":
 		return r.versionComparison(key, owner, operator, operand)
+	case key.Fact == "gpu.name" && (operator == "contains" || operator == "startsWith"):
+		// The name answers with and without its vendor, as it does in a mapping.
+		if text, ok := operand.(*ast.StringNode); ok && !hasWildcard(text.Value) {
+			pattern := map[string]string{"contains": "*"}[operator] + withoutTrademarks(strings.ToLower(text.Value)) + "*"
+			return call("glob", member(owner, "name*"), str(pattern))
+		}
 	case operator == "==" || operator == "has":
 		return r.anyOf(key, owner, []ast.Node{operand})
 	case operator == "in" && isList && len(list.Nodes) > 0:
@@ -135,6 +142,7 @@ func (r *rewriter) checkHelper(n *ast.CallNode) {
 		_, err = ident.ParseConstraint(last.Value)
 	case ofFact && f.owner == "app":
 		if f.field == "name" {
+			err = checkText(match.Key{Name: "app", Type: match.AppName}, last.Value)
 			last.Value = AppName(last.Value)
 		}
 		r.mention(f.String(), last.Value)
@@ -174,6 +182,8 @@ func keyOf(f fact) (match.Key, bool) {
 	switch name {
 	case "gpu.vendor_id":
 		name = "gpu.vendor"
+	case "host.arch":
+		return match.Key{Name: f.field, Fact: name, Type: match.Keyword, Words: &keyword.Arch}, true
 	case "gpu.registry_id":
 		return match.Key{Name: f.field, Fact: name, Type: match.LUID}, true
 	}

@@ -17,7 +17,6 @@ import (
 	"github.com/expr-lang/expr/parser"
 
 	"github.com/gpuselect/gpuselect/internal/match"
-	"github.com/gpuselect/gpuselect/internal/suggest"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -54,7 +53,7 @@ func (c *Compiler) Prefer(text policy.Text) (*Program, []Problem) {
 	s := &source{policy: c.policy, text: text.Value, pos: text.Pos}
 	node := c.parse(s, gpuGlobals)
 	if node != nil {
-		(&rewriter{s, map[string]ast.Node{}}).value(&node)
+		newRewriter(s).value(&node)
 	}
 	return c.finish(s, node, "prefer must give a number, or true or false", reflect.Bool, reflect.Int, reflect.Float64)
 }
@@ -67,41 +66,19 @@ func (c *Compiler) condition(cond policy.Condition, keys []match.Key, globals []
 	var parts []ast.Node
 	if cond.Expr.Value != "" {
 		if node := c.parse(s, globals); node != nil {
-			(&rewriter{s, map[string]ast.Node{}}).condition(&node, true)
+			newRewriter(s).condition(&node, true)
 			parts = append(parts, node)
 		}
 	}
 	for _, term := range cond.Terms {
-		parts = append(parts, s.term(term, keys))
+		if c.charge(s, term.Pos, len(term.Values)*valueCost) {
+			parts = append(parts, s.term(term, keys))
+		}
 	}
-	if len(s.problems) > 0 {
+	if len(s.problems) > 0 || c.cost > maxTotalCost {
 		return nil, s.problems
 	}
 	return c.finish(s, join("and", parts), "a condition must be true or false", reflect.Bool)
-}
-
-// term translates one key of a mapping.
-func (s *source) term(term policy.Term, keys []match.Key) ast.Node {
-	key, ok := match.Find(keys, term.Key)
-	if !ok {
-		s.problems = append(s.problems, Problem{term.Pos, suggest.Unknown("key", term.Key, match.Names(keys)).Error()})
-		return nil
-	}
-	if len(term.Values) == 0 {
-		s.problems = append(s.problems, Problem{term.Pos, term.Key + " has no value"})
-		return nil
-	}
-	owner, _, _ := strings.Cut(key.Fact, ".")
-	tests := make([]ast.Node, len(term.Values))
-	for i, value := range term.Values {
-		node, canonical, err := test(key, &ast.IdentifierNode{Value: owner}, value.Value)
-		if err != nil {
-			s.problems = append(s.problems, Problem{value.Pos, err.Error()})
-		}
-		s.mention(key.Fact, canonical)
-		tests[i] = node
-	}
-	return join("or", tests)
 }
 
 // parse returns the tree of a handwritten expression that is small enough to
@@ -111,30 +88,39 @@ func (c *Compiler) parse(s *source, globals []string) ast.Node {
 		s.problems = append(s.problems, Problem{s.pos, fmt.Sprintf(format, limit)})
 		return nil
 	}
+	if c.cost > maxTotalCost {
+		return nil // reported already
+	}
 	if len(s.text) > maxLength {
 		return refuse("the expression is longer than the limit of %d bytes", maxLength)
 	}
 	tree, err := parser.ParseWithConfig(s.text, c.exprConfig())
 	if err != nil {
-		s.problems = append(s.problems, withHint(s.problem(err)))
+		s.problems = append(s.problems, withHint(s.problem(err), s.text))
 		return nil
 	}
+	simplifier{map[string]ast.Node{}}.simplify(&tree.Node)
 	v := vetter{source: s, globals: globals, lets: map[string]int{}}
 	cost := v.cost(tree.Node)
-	if cost > maxCost {
-		return refuse("the expression could take more than the limit of %d steps (nest fewer loops, or shorten its ranges)", maxCost)
-	}
-	if c.cost += cost; c.cost > maxTotalCost && c.cost-cost <= maxTotalCost {
-		return refuse("the policy's expressions together could take more than the limit of %d steps", maxTotalCost)
-	}
-	if c.cost > maxTotalCost {
+	if !c.charge(s, s.pos, cost+v.nodes*nodeCost) {
 		return nil
+	}
+	if cost > maxCost {
+		return refuse("the expression could take more than the limit of %d steps (nest fewer loops, or shorten its ranges and patterns)", maxCost)
 	}
 	return tree.Node
 }
 
+// charge adds to the policy's cost, and reports whether that is within the limit.
+func (c *Compiler) charge(s *source, pos policy.Pos, cost int) bool {
+	if c.cost += cost; c.cost > maxTotalCost && c.cost-cost <= maxTotalCost {
+		s.problems = append(s.problems, Problem{pos, fmt.Sprintf("the policy's conditions together are past the limit of %d steps", maxTotalCost)})
+	}
+	return c.cost <= maxTotalCost
+}
+
 // withHint adds the cure for the commonest slips of syntax.
-func withHint(p Problem) Problem {
+func withHint(p Problem, text string) Problem {
 	switch {
 	case strings.HasPrefix(p.Message, "bad number syntax"):
 		p.Message += ` (put IDs, sizes and versions in quotes, as in "10de" or "4GiB")`
@@ -142,6 +128,9 @@ func withHint(p Problem) Problem {
 		p.Message += " (compare with ==)"
 	case p.Message == "unexpected token EOF":
 		p.Message = "the expression ends too early"
+		if strings.Count(text, "(") > strings.Count(text, ")") {
+			p.Message += ` (in YAML, " #" starts a comment unless the value is in quotes)`
+		}
 	}
 	return p
 }
@@ -151,7 +140,12 @@ func (c *Compiler) finish(s *source, node ast.Node, demand string, want ...refle
 	if node == nil || len(s.problems) > 0 {
 		return nil, s.problems
 	}
-	tree := &parser.Tree{Node: node, Source: file.NewSource(s.text)}
+	// A program holds on to its tree, which is many times its size. This root
+	// lets go of the rest.
+	root := &ast.SequenceNode{Nodes: []ast.Node{node}}
+	defer clear(root.Nodes)
+	s.sampleRequests()
+	tree := &parser.Tree{Node: root, Source: file.NewSource(s.text)}
 	result, err := checker.Check(tree, c.exprConfig())
 	if err != nil {
 		return nil, []Problem{s.problem(err)}

@@ -148,7 +148,7 @@ func AppOf(r policy.Request) App {
 	return App{
 		Name:    AppName(r.App),
 		Tags:    lowerAll(r.Tags),
-		User:    strings.ToLower(r.User),
+		User:    strings.ToLower(r.User[strings.LastIndexByte(r.User, '\\')+1:]),
 		Power:   string(r.Power),
 		Backend: string(r.Backend),
 	}

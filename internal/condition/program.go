@@ -72,9 +72,10 @@ func (p *Program) Values(fact string) []string {
 	}
 	var values []string
 	for _, m := range p.source.mentions {
-		if m.fact == fact && m.value != "" && !slices.Contains(values, m.value) {
+		if m.fact == fact && m.value != "" {
 			values = append(values, m.value)
 		}
 	}
-	return values
+	slices.Sort(values)
+	return slices.Compact(values)
 }

@@ -1,7 +1,6 @@
 package condition
 
 import (
-	"reflect"
 	"slices"
 	"strings"
 
@@ -14,6 +13,12 @@ import (
 type rewriter struct {
 	*source
 	lets map[string]ast.Node
+	// letGuards holds the guards of each variable's value as it was written.
+	letGuards map[string][]ast.Node
+}
+
+func newRewriter(s *source) *rewriter {
+	return &rewriter{s, map[string]ast.Node{}, map[string][]ast.Node{}}
 }
 
 // condition rewrites a node that is used as a truth value. It is positive if
@@ -38,9 +43,11 @@ func (r *rewriter) condition(place *ast.Node, positive bool) {
 			return
 		}
 	case *ast.ConditionalNode:
+		guards := r.guards(n.Cond)
 		r.condition(&n.Cond, true)
 		r.condition(&n.Exp1, positive)
 		r.condition(&n.Exp2, positive)
+		guard(place, guards, positive)
 		return
 	case *ast.VariableDeclaratorNode:
 		r.bind(n)
@@ -62,7 +69,8 @@ func (r *rewriter) condition(place *ast.Node, positive bool) {
 // where a fact that it reads is unknown.
 func (r *rewriter) atom(place *ast.Node, positive bool) {
 	var guards []ast.Node
-	if r.givesTruth(*place) && !asksIfUnknown(*place) {
+	// A variable that holds a test is false already where it is not known to be true.
+	if _, isVariable := (*place).(*ast.IdentifierNode); r.givesTruth(*place) || isVariable && !positive {
 		guards = r.guards(*place)
 	}
 	if replacement := r.comparison(*place); replacement != nil {
@@ -73,13 +81,7 @@ func (r *rewriter) atom(place *ast.Node, positive bool) {
 	} else {
 		r.operands(*place)
 	}
-	switch {
-	case len(guards) == 0:
-	case positive:
-		ast.Patch(place, binary("and", join("and", guards), *place))
-	default:
-		ast.Patch(place, binary("or", not(join("and", guards)), *place))
-	}
+	guard(place, guards, positive)
 }
 
 // value rewrites a node that is used as a value.
@@ -103,6 +105,8 @@ func (r *rewriter) value(place *ast.Node) {
 }
 
 func (r *rewriter) bind(n *ast.VariableDeclaratorNode) {
+	// "#" may be another element where the variable is used.
+	r.letGuards[n.Name] = slices.DeleteFunc(r.guards(n.Value), readsElement)
 	r.value(&n.Value)
 	r.lets[n.Name] = n.Value
 }
@@ -111,16 +115,13 @@ func (r *rewriter) operands(node ast.Node) {
 	switch n := node.(type) {
 	case *ast.StringNode:
 		n.Value = strings.ToLower(n.Value)
+		r.loose = append(r.loose, n.Value)
 	case *ast.BinaryNode:
 		// Lowering a pattern would turn \D into \d.
 		if pattern, ok := n.Right.(*ast.StringNode); ok && n.Operator == "matches" {
 			pattern.Value = "(?i)" + pattern.Value
 			r.value(&n.Left)
 			return
-		}
-	case *ast.BuiltinNode:
-		if n.Name == "upper" {
-			n.Name = "lower"
 		}
 	case *ast.CallNode:
 		defer r.checkHelper(n)
@@ -151,80 +152,6 @@ func (r *rewriter) fact(node ast.Node) (f fact, owner ast.Node, ok bool) {
 	}
 	f, ok = findFact(ownerName(n.Node), field.Value)
 	return f, n.Node, ok
-}
-
-// guards returns tests that hold if all the facts that node reads are known.
-// Tests inside node guard themselves.
-func (r *rewriter) guards(node ast.Node) []ast.Node {
-	if f, owner, ok := r.fact(node); ok {
-		switch {
-		case !f.mayBeUnknown():
-			return nil
-		case f.kind == reflect.Bool:
-			return []ast.Node{member(owner, f.field+"?")}
-		case f.kind == reflect.Int:
-			return []ast.Node{binary("!=", member(owner, f.field), &ast.IntegerNode{})}
-		}
-		return []ast.Node{binary("!=", member(owner, f.field), str(""))}
-	}
-	if id, ok := node.(*ast.IdentifierNode); ok {
-		if value := r.lets[id.Value]; value != nil && !isTest(value) {
-			return slices.DeleteFunc(r.guards(value), readsElement)
-		}
-	}
-	var all []ast.Node
-	for _, child := range children(node) {
-		switch (*child).(type) {
-		case *ast.PredicateNode, *ast.ConditionalNode, *ast.VariableDeclaratorNode:
-		default:
-			if !isTest(*child) {
-				all = append(all, r.guards(*child)...)
-			}
-		}
-	}
-	return all
-}
-
-// givesTruth keeps guards off other values, so that the type checker's message
-// is about what the admin wrote.
-func (r *rewriter) givesTruth(node ast.Node) bool {
-	if f, _, ok := r.fact(node); ok {
-		return f.kind == reflect.Bool
-	}
-	switch n := node.(type) {
-	case *ast.CallNode:
-		return n.Callee.String() != "size"
-	case *ast.BuiltinNode:
-		return n.Name == "hasPrefix" || n.Name == "hasSuffix"
-	}
-	return isTest(node)
-}
-
-func readsElement(node ast.Node) bool {
-	_, is := node.(*ast.PointerNode)
-	return is || slices.ContainsFunc(children(node), func(child *ast.Node) bool { return readsElement(*child) })
-}
-
-// asksIfUnknown recognises `fact == ""` and `fact == 0`.
-func asksIfUnknown(node ast.Node) bool {
-	n, ok := node.(*ast.BinaryNode)
-	return ok && n.Operator == "==" && (isZero(n.Left) || isZero(n.Right))
-}
-
-func isZero(node ast.Node) bool {
-	switch n := node.(type) {
-	case *ast.StringNode:
-		return n.Value == ""
-	case *ast.IntegerNode:
-		return n.Value == 0
-	}
-	return false
-}
-
-// failsOnUnknown reports whether a rewritten comparison needs no guard.
-func failsOnUnknown(node ast.Node) bool {
-	n, ok := node.(*ast.BinaryNode)
-	return ok && (n.Operator == "==" || n.Operator == "or")
 }
 
 func isLogical(operator string) bool {

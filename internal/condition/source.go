@@ -26,6 +26,8 @@ type source struct {
 	pos      policy.Pos
 	problems []Problem
 	mentions []mention
+	// loose holds the texts that no key has read.
+	loose []string
 }
 
 // A mention records that a condition reads a fact, and the value that it
@@ -34,6 +36,19 @@ type mention struct{ fact, value string }
 
 func (s *source) mention(fact, value string) {
 	s.mentions = append(s.mentions, mention{fact, value})
+}
+
+// sampleRequests takes the loose texts for values of the request's facts that
+// are read in some other way than by comparison, as by `app.name contains "cad"`.
+func (s *source) sampleRequests() {
+	for _, fact := range []string{"app.name", "app.tags", "app.user"} {
+		if slices.Contains(s.mentions, mention{fact, ""}) {
+			for _, text := range s.loose {
+				s.mention(fact, text)
+			}
+		}
+	}
+	s.loose = nil
 }
 
 // fail records err, unless it is nil, at the place of node.
@@ -62,7 +77,8 @@ func (s *source) locate(offset int) policy.Pos {
 	}
 	var want []rune
 	for n, r := range []rune(s.text) {
-		if !unicode.IsSpace(r) {
+		// The file may spell other characters as escapes.
+		if ' ' < r && r < unicode.MaxASCII {
 			if want = append(want, r); n >= offset {
 				break
 			}

@@ -63,11 +63,8 @@ func test(key match.Key, owner ast.Node, text string) (node ast.Node, canonical 
 }
 
 func textTest(key match.Key, owner ast.Node, field, text string) (ast.Node, string, error) {
-	if strings.HasPrefix(text, "!") {
-		return nil, "", fmt.Errorf(`%s %.80q: a mapping cannot negate (write an expression with != or not, or match a "!" with "?")`, key.Name, text)
-	}
-	if strings.Contains(text, ",") && key.Fact != "gpu.name" && key.Type != match.GPUID {
-		return nil, "", fmt.Errorf(`%s %.80q is one value with a comma in it (write a list in brackets, or match the comma with "?")`, key.Name, text)
+	if err := checkText(key, text); err != nil {
+		return nil, "", err
 	}
 	text = strings.ToLower(text)
 	switch {
@@ -81,6 +78,7 @@ func textTest(key match.Key, owner ast.Node, field, text string) (ast.Node, stri
 		field += "*"
 		node := call("glob", member(owner, field), str(withoutTrademarks(text)))
 		// lspci prints the chip, and the product in brackets.
+		text, _, _ := strings.Cut(text, " (rev ")
 		if open := strings.LastIndex(text, " ["); open >= 0 && strings.HasSuffix(text, "]") {
 			node = binary("or", node, call("glob", member(owner, field), str(text[open+2:len(text)-1])))
 		}
@@ -92,9 +90,28 @@ func textTest(key match.Key, owner ast.Node, field, text string) (ast.Node, stri
 	case field == "tags" || field == "outputs":
 		return binary("in", str(text), member(owner, field)), text, nil
 	case text == "":
-		return nil, "", errors.New(key.Name + " names a folder, not a program")
+		return nil, "", errors.New(key.Name + " has no name before its .exe")
 	}
 	return equals(owner, field, text), text, nil
+}
+
+// checkText refuses text that would quietly match something else than it seems to.
+func checkText(key match.Key, text string) error {
+	free := key.Fact == "gpu.name" || key.Type == match.GPUID
+	var cure string
+	switch {
+	case strings.HasPrefix(text, "!"):
+		cure = `a mapping cannot negate (write an expression with != or not, or match a "!" with "?")`
+	case !free && strings.ContainsAny(text, ",|[]"):
+		cure = `this is one value, in which only * and ? are special (write a list in brackets, or match the character with "?")`
+	case key.Type == match.AppName && strings.ContainsAny(text, `/\`):
+		cure = "a program is matched by its name alone (leave the folder out)"
+	case key.Fact == "app.user" && strings.Contains(text, `\`):
+		cure = "a user is matched by name alone (leave the domain out)"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%s %.80q: %s", key.Name, text, cure)
 }
 
 func hasWildcard(text string) bool { return strings.ContainsAny(text, "*?") }

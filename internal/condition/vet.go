@@ -19,6 +19,9 @@ const (
 	// those of a policy.
 	maxCost      = 100_000
 	maxTotalCost = 2_000_000
+	// Compiling counts toward the total too, by node and by value of a mapping.
+	nodeCost  = 10
+	valueCost = 40
 	// assumedLength stands for the length of gpus, outputs and tags.
 	assumedLength = 16
 )
@@ -40,10 +43,12 @@ type vetter struct {
 	lets map[string]int
 	// longest is the length of the longest list so far.
 	longest int
+	nodes   int
 }
 
 // cost returns the steps that node may take, at most maxCost+1.
 func (v *vetter) cost(node ast.Node) int {
+	v.nodes++
 	steps := 1
 	switch n := node.(type) {
 	case *ast.IdentifierNode:
@@ -80,8 +85,6 @@ func (v *vetter) cost(node ast.Node) int {
 		steps += v.lets[n.Name] + v.cost(n.Expr)
 		delete(v.lets, n.Name)
 		return min(steps, maxCost+1)
-	case *ast.NilNode:
-		v.fail(n, errors.New(`no fact is nil (an unknown one equals "" or 0)`))
 	case *ast.MapNode, *ast.SequenceNode, *ast.BytesNode:
 		v.fail(n, errors.New("maps, bytes and sequences cannot be used in an expression"))
 		return steps
@@ -105,10 +108,16 @@ func (v *vetter) operatorCost(n *ast.BinaryNode) int {
 		v.longest = max(v.longest, length)
 		return length
 	case "matches":
-		if _, ok := n.Right.(*ast.StringNode); !ok {
-			v.fail(n.Right, errors.New("matches needs a pattern in quotes"))
+		if pattern, ok := n.Right.(*ast.StringNode); ok {
+			return patternCost(pattern.Value)
 		}
-		return assumedLength
+		v.fail(n.Right, errors.New("matches needs a pattern in quotes"))
+	case "??", "==", "!=":
+		_, nilLeft := n.Left.(*ast.NilNode)
+		_, nilRight := n.Right.(*ast.NilNode)
+		if isPlainField(n.Left) && (nilRight || n.Operator == "??") || nilLeft && isPlainField(n.Right) {
+			v.fail(n, errors.New(`no fact is nil (compare with "" or 0 to find an unknown one)`))
+		}
 	}
 	return 0
 }

@@ -51,6 +51,10 @@ var (
 		word("unknown"),
 	}}
 	OS   = Set{"os", []Word{word("linux"), word("windows"), word("darwin", "macos", "mac", "osx")}}
+	Arch = Set{"architecture", []Word{
+		word("amd64", "x86_64", "x64"), word("arm64", "aarch64"),
+		word("386", "x86", "i386"), word("arm"), word("riscv64"), word("loong64"), word("ppc64le"), word("s390x"),
+	}}
 	Bool = Set{"truth value", []Word{word("true", "yes", "on"), word("false", "no", "off")}}
 )
 
