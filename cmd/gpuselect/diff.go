@@ -20,7 +20,7 @@ func (a *app) diffCommand() *cobra.Command {
 		Short: "Show which machines and apps a change of policy would move",
 		Long: `Show which machines and apps would change GPU or backend from one policy to
 another, and through which rule. It tries every app, tag, user, power and backend
-that either policy names, unless a flag fixes it.`,
+that either policy names, also in pairs, unless a flag fixes it.`,
 		Example: "  gpuselect diff /etc/gpuselect/policy.yaml new.yaml --machine snapshots/",
 		Args:    needs(2, 2, "two policy files, the old and the new"),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -35,12 +35,12 @@ that either policy names, unless a flag fixes it.`,
 			if err != nil {
 				return err
 			}
-			changes, failures, err := fleet.Diff(machines, programs[0], programs[1], request)
+			diff, err := fleet.Diff(machines, programs[0], programs[1], request)
 			if err != nil {
 				return err
 			}
-			err = errors.Join(a.printChanges(len(machines.Names), changes, failures), a.reportFailures(failures))
-			if err == nil && exitCode && len(changes) > 0 {
+			err = errors.Join(a.printDifference(len(machines.Names), diff), a.reportFailures(diff.Errors))
+			if err == nil && exitCode && len(diff.Changes) > 0 {
 				return exitError{status: exitFailed}
 			}
 			return err
@@ -51,23 +51,22 @@ that either policy names, unless a flag fixes it.`,
 	return cmd
 }
 
-func (a *app) printChanges(total int, changes []fleet.Change, failures []fleet.Failure) error {
+func (a *app) printDifference(total int, diff fleet.Difference) error {
 	if a.json {
 		return printJSON(a.out, struct {
-			Version  int             `json:"version"`
-			Machines int             `json:"machines"`
-			Changes  []fleet.Change  `json:"changes"`
-			Errors   []fleet.Failure `json:"errors"`
-		}{jsonVersion, total, changes, failures}, true)
+			Version  int `json:"version"`
+			Machines int `json:"machines"`
+			fleet.Difference
+		}{jsonVersion, total, diff}, true)
 	}
 	moved := map[string]bool{}
-	for _, c := range changes {
+	for _, c := range diff.Changes {
 		for _, name := range c.Machines {
 			moved[name] = true
 		}
 	}
-	a.out.line(bold(fmt.Sprintf("%d of %s would change", len(moved), counted(total-len(failures), "machine"))))
-	for _, c := range changes {
+	a.out.line(bold(fmt.Sprintf("%d of %s would change", len(moved), counted(total-len(diff.Errors), "machine"))))
+	for _, c := range diff.Changes {
 		a.out.line()
 		who := c.Request.String()
 		if who == (policy.Request{}).String() {
@@ -78,5 +77,6 @@ func (a *app) printChanges(total int, changes []fleet.Change, failures []fleet.F
 		a.out.line(append([]span{text("  to   ")}, outcomeTitle(c.New)...)...)
 		a.printMachines(c.Machines)
 	}
+	a.warn(diff.Warnings...)
 	return nil
 }

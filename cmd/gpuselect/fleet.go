@@ -19,10 +19,16 @@ func (a *app) fleet() (*fleet.Fleet, error) {
 		return fleet.Of("this machine", m), err
 	}
 	f, err := fleet.Open(a.machine)
-	if err == nil && a.err.terminal {
+	if err != nil {
+		return nil, err
+	}
+	if len(f.PassedOver) > 0 {
+		a.warn(fmt.Sprintf("passed over %s without the ending .json, such as %s", counted(len(f.PassedOver), "file"), f.PassedOver[0]))
+	}
+	if a.err.terminal {
 		f.Progress = progress(len(f.Names))
 	}
-	return f, err
+	return f, nil
 }
 
 // progress returns a counter for a terminal, which shows only if the work takes long.

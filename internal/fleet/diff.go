@@ -2,11 +2,19 @@ package fleet
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
+
+// A Difference is what would move from one policy to another.
+type Difference struct {
+	Changes  []Change  `json:"changes"`
+	Warnings []string  `json:"warnings"`
+	Errors   []Failure `json:"errors"`
+}
 
 // A Change is the machines on which one request moves in the same way.
 type Change struct {
@@ -16,68 +24,73 @@ type Change struct {
 	Machines []string       `json:"machines"`
 }
 
-// requestsOf returns the requests that either policy tells apart, each with the
-// fields that are set in fixed in place of its own.
-func requestsOf(before, after *rules.Program, fixed policy.Request) []policy.Request {
-	var all []policy.Request
-	seen := map[string]bool{}
-	for _, r := range append(before.Requests(), after.Requests()...) {
-		r.App, r.User, r.GPU = cmp.Or(fixed.App, r.App), cmp.Or(fixed.User, r.User), fixed.GPU
-		r.Power, r.Backend = cmp.Or(fixed.Power, r.Power), cmp.Or(fixed.Backend, r.Backend)
-		if len(fixed.Tags) > 0 {
-			r.Tags = fixed.Tags
-		}
-		if key := r.String(); !seen[key] {
-			seen[key] = true
-			all = append(all, r)
-		}
-	}
-	return all
+// A move is a change on one machine. Its request is an index.
+type move struct {
+	request  int
+	from, to Outcome
 }
 
 // Diff returns the changes of GPU or backend from one policy to another: moves
-// to no GPU first, then those to software. A change that a machine has for the
-// first request, which stands for any app, is not repeated for the others.
-func Diff(f *Fleet, before, after *rules.Program, fixed policy.Request) ([]Change, []Failure, error) {
+// to no GPU first, then those to software. It tries the requests that either
+// policy names, with the fields that fixed sets.
+func Diff(f *Fleet, before, after *rules.Program, fixed policy.Request) (Difference, error) {
+	d := Difference{Changes: []Change{}, Warnings: []string{}}
 	if err := checkRequest(after, fixed); err != nil {
-		return nil, nil, err
+		return d, err
 	}
-	requests := requestsOf(before, after, fixed)
-	type move struct {
-		request  int
-		from, to Outcome
+	requests, complete := requestsOf(append(before.Requests(), after.Requests()...), fixed)
+	if !complete {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("only %d combinations of the policies' apps, tags and users were tried; narrow them with --app, --tag or --user", len(requests)))
 	}
-	changes := []Change{}
-	index := map[move]int{}
-	failures := each(f, func(facts *rules.Facts) ([]move, error) {
-		var moves []move
-		for i, req := range requests {
-			from, err := before.Decide(facts, req)
-			if err != nil {
-				return nil, err
-			}
-			to, err := after.Decide(facts, req)
-			if err != nil {
-				return nil, err
-			}
-			m := move{i, outcomeOf(from), outcomeOf(to)}
-			general := len(moves) > 0 && moves[0] == move{0, m.from, m.to}
-			if !general && (m.from.GPU != m.to.GPU || m.from.Backend != m.to.Backend) {
-				moves = append(moves, m)
-			}
+
+	index, failing := map[move]int{}, []string(nil)
+	d.Errors = each(f, func(facts *rules.Facts) (comparison, error) {
+		return compare(facts, before, after, requests)
+	}, func(name string, c comparison) {
+		if c.failed {
+			failing = append(failing, name)
 		}
-		return moves, nil
-	}, func(name string, moves []move) {
-		for _, m := range moves {
+		for _, m := range c.moves {
 			if _, seen := index[m]; !seen {
-				index[m] = len(changes)
-				changes = append(changes, Change{Request: requests[m.request], Old: m.from, New: m.to})
+				index[m] = len(d.Changes)
+				d.Changes = append(d.Changes, Change{Request: requests[m.request], Old: m.from, New: m.to})
 			}
-			changes[index[m]].Machines = append(changes[index[m]].Machines, name)
+			d.Changes[index[m]].Machines = append(d.Changes[index[m]].Machines, name)
 		}
 	})
-	slices.SortStableFunc(changes, func(a, b Change) int {
+	if len(failing) > 0 {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("an expression of the new policy fails on %d of the machines; `check --machine` on %s says which", len(failing), failing[0]))
+	}
+	slices.SortStableFunc(d.Changes, func(a, b Change) int {
 		return cmp.Or(cmp.Compare(b.New.concern(), a.New.concern()), cmp.Compare(a.Request.String(), b.Request.String()))
 	})
-	return changes, failures, nil
+	return d, nil
+}
+
+// A comparison is the two policies on one machine.
+type comparison struct {
+	moves []move
+	// failed says whether an expression of the new policy failed.
+	failed bool
+}
+
+// compare leaves out a move that a more general request makes too.
+func compare(facts *rules.Facts, before, after *rules.Program, requests []policy.Request) (c comparison, err error) {
+	for i, req := range requests {
+		from, err := before.Decide(facts, req)
+		if err != nil {
+			return c, err
+		}
+		to, err := after.Decide(facts, req)
+		if err != nil {
+			return c, err
+		}
+		c.failed = c.failed || to.Failed()
+		m := move{i, outcomeOf(from), outcomeOf(to)}
+		repeats := func(o move) bool { return o.from == m.from && o.to == m.to && covers(requests[o.request], req) }
+		if (m.from.GPU != m.to.GPU || m.from.Backend != m.to.Backend) && !slices.ContainsFunc(c.moves, repeats) {
+			c.moves = append(c.moves, m)
+		}
+	}
+	return c, nil
 }

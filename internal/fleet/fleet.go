@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,6 +24,8 @@ import (
 type Fleet struct {
 	// Names are the snapshots' paths below the fleet's folder, in order.
 	Names []string
+	// PassedOver are the other files that are not hidden.
+	PassedOver []string
 	// Progress, if set, is called from any goroutine with the number done so far.
 	Progress func(done int)
 
@@ -30,27 +34,44 @@ type Fleet struct {
 
 // Open lists the files that end in ".json" in and below a folder, hidden ones
 // apart. A path that is no folder is a fleet of one.
-func Open(path string) (*Fleet, error) {
-	if !IsDir(path) {
-		return &Fleet{Names: []string{path}, read: hw.ReadSnapshot}, nil
+func Open(root string) (*Fleet, error) {
+	if !IsDir(root) {
+		return &Fleet{Names: []string{root}, read: hw.ReadSnapshot}, nil
 	}
-	f := &Fleet{read: func(name string) (*hw.Machine, error) { return hw.ReadSnapshot(filepath.Join(path, name)) }}
-	err := fs.WalkDir(os.DirFS(path), ".", func(name string, entry fs.DirEntry, err error) error {
-		hidden := name != "." && strings.HasPrefix(entry.Name(), ".")
-		switch {
-		case err != nil:
-			return fmt.Errorf("%s: %w", path, err)
-		case hidden && entry.IsDir():
-			return fs.SkipDir
-		case !hidden && entry.Type()&^fs.ModeSymlink == 0 && strings.EqualFold(filepath.Ext(name), ".json"):
-			f.Names = append(f.Names, name)
-		}
-		return nil
-	})
+	f := &Fleet{read: func(name string) (*hw.Machine, error) { return hw.ReadSnapshot(filepath.Join(root, name)) }}
+	err := f.list(root, "", nil)
 	if err == nil && len(f.Names) == 0 {
-		err = fmt.Errorf("%s holds no snapshot (save one on each machine with `gpuselect list --json > NAME.json`)", path)
+		err = fmt.Errorf("%s holds no snapshot (save one on each machine with `gpuselect list --json > NAME.json`)", root)
 	}
 	return f, err
+}
+
+// list adds what is in one folder. It follows links, but not back into a folder
+// that it is inside of.
+func (f *Fleet) list(root, dir string, inside []fs.FileInfo) error {
+	info, err := os.Stat(filepath.Join(root, dir))
+	if err != nil || slices.ContainsFunc(inside, func(outer fs.FileInfo) bool { return os.SameFile(outer, info) }) {
+		return err
+	}
+	entries, err := os.ReadDir(filepath.Join(root, dir))
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		name, isLink := path.Join(dir, entry.Name()), entry.Type() == fs.ModeSymlink
+		switch {
+		case strings.HasPrefix(entry.Name(), "."):
+		case entry.IsDir() || isLink && IsDir(filepath.Join(root, name)):
+			if err := f.list(root, name, append(inside, info)); err != nil {
+				return err
+			}
+		case (isLink || entry.Type().IsRegular()) && strings.EqualFold(path.Ext(name), ".json"):
+			f.Names = append(f.Names, name)
+		default:
+			f.PassedOver = append(f.PassedOver, name)
+		}
+	}
+	return nil
 }
 
 // Of returns the fleet of one machine.
@@ -58,9 +79,9 @@ func Of(name string, m *hw.Machine) *Fleet {
 	return &Fleet{Names: []string{name}, read: func(string) (*hw.Machine, error) { return m, nil }}
 }
 
-// IsDir reports whether path is a folder.
-func IsDir(path string) bool {
-	info, err := os.Stat(path)
+// IsDir reports whether name is a folder.
+func IsDir(name string) bool {
+	info, err := os.Stat(name)
 	return err == nil && info.IsDir()
 }
 
