@@ -26,7 +26,7 @@ func prepare(t *testing.T, rule string, m *hw.Machine, environ []string, command
 
 func TestLaunchVariables(t *testing.T) {
 	inherited := []string{"DRI_PRIME=1", "LIBGL_ALWAYS_SOFTWARE=1", "__NV_PRIME_RENDER_OFFLOAD=1", "__GLX_VENDOR_LIBRARY_NAME=nvidia",
-		"GALLIUM_DRIVER=llvmpipe", "ANGLE_PREFERRED_DEVICE=x", "VK_ICD_FILENAMES=/kept"}
+		"GALLIUM_DRIVER=llvmpipe", "ANGLE_PREFERRED_DEVICE=x", "VK_DRIVER_FILES=/a/radeon_icd.x86_64.json:/b/amd_icd64.json", "VK_ICD_FILENAMES=/kept"}
 	virtio := hw.GPU{ID: "pci:0000:00:03.0", Address: "0000:00:03.0", VendorID: 0x1af4, DeviceID: 0x1050, Kind: hw.KindVirtual}
 	for _, tc := range []struct {
 		rule string

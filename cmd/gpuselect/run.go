@@ -60,7 +60,7 @@ cannot be run, and 127 if it is not found.`,
   gpuselect run --wait 30s --probe -- chromium --kiosk https://example.com`,
 		Args: needs(1, -1, "a program, as in `gpuselect run -- blender`"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			program := exec.Command(args[0], args[1:]...)
+			program := findProgram(args)
 			if program.Err != nil && !dryRun {
 				return cannotRun(args[0], program.Err)
 			}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/gpuselect/gpuselect/config"
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/plain"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 	"github.com/gpuselect/gpuselect/selector"
@@ -61,10 +63,19 @@ func compile(l config.Loader) (*policy.Policy, *rules.Program, error) {
 	return p, program, err
 }
 
-// logger logs to standard error. Its messages are constants, and zap writes
-// the fields as JSON, so no file's text acts on the terminal.
+// logger logs to standard error.
 func logger() *zap.Logger {
 	encoding := zap.NewDevelopmentEncoderConfig()
+	encoding.ConsoleSeparator = " "
 	encoding.EncodeTime = zapcore.TimeEncoderOfLayout(time.TimeOnly)
-	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoding), zapcore.Lock(os.Stderr), zap.InfoLevel))
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoding), zapcore.Lock(zapcore.AddSync(logLines{})), zap.InfoLevel))
+}
+
+// logLines escapes what zap's JSON leaves able to act on a terminal. Zap writes
+// one whole line at a time.
+type logLines struct{}
+
+func (logLines) Write(line []byte) (int, error) {
+	_, err := fmt.Fprintln(os.Stderr, plain.Line(strings.TrimSuffix(string(line), "\n")))
+	return len(line), err
 }

@@ -3,13 +3,51 @@
 package main
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"strconv"
 	"syscall"
 )
 
 func enableColour(*os.File) bool { return true }
 
+// findProgram searches the PATH as env(1) does: relative entries count, there is
+// a default, and a file that is not executable is not the same as none.
+func findProgram(args []string) *exec.Cmd {
+	cmd := exec.Command(args[0], args[1:]...)
+	if errors.Is(cmd.Err, exec.ErrDot) {
+		cmd.Err = nil
+	}
+	if !errors.Is(cmd.Err, exec.ErrNotFound) {
+		return cmd
+	}
+	path, isSet := os.LookupEnv("PATH")
+	if !isSet {
+		path = "/bin:/usr/bin"
+	}
+	for _, dir := range filepath.SplitList(path) {
+		file, err := exec.LookPath(dir + "/" + args[0])
+		if err == nil {
+			return &exec.Cmd{Path: file, Args: args}
+		}
+		if errors.Is(err, fs.ErrPermission) {
+			cmd.Err = err
+		}
+	}
+	return cmd
+}
+
 // become replaces this process with cmd, so that signals, the exit status and
 // a service manager's idea of the main process all reach the program itself.
-func become(cmd *exec.Cmd) error { return syscall.Exec(cmd.Path, cmd.Args, cmd.Env) }
+func become(cmd *exec.Cmd) error {
+	// Of the signals that were ignored at the start, Go's runtime remembers only
+	// SIGHUP and SIGINT. Services count on systemd's default of ignoring SIGPIPE.
+	if os.Getenv("SYSTEMD_EXEC_PID") == strconv.Itoa(os.Getpid()) {
+		signal.Ignore(syscall.SIGPIPE)
+	}
+	return syscall.Exec(cmd.Path, cmd.Args, cmd.Env)
+}

@@ -20,6 +20,9 @@ func enableColour(f *os.File) bool {
 		windows.SetConsoleMode(console, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
 }
 
+// findProgram takes nothing from the working folder, where anyone may have put it.
+func findProgram(args []string) *exec.Cmd { return exec.Command(args[0], args[1:]...) }
+
 // become runs cmd and returns its status, since Windows cannot replace a process.
 func become(cmd *exec.Cmd) error {
 	// Windows hands a batch file to cmd.exe, which would run parts of its arguments.

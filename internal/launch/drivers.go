@@ -3,6 +3,7 @@ package launch
 import (
 	"fmt"
 	"os"
+	"path"
 	"slices"
 	"strings"
 
@@ -26,15 +27,21 @@ const (
 )
 
 // steerLinux sets the variables for OpenGL and for Vulkan whatever the backend,
-// since most programs choose their API themselves. VK_ICD_FILENAMES stays: it
-// says where drivers are installed, not which GPU to take.
+// since most programs choose their API themselves.
 func (b *builder) steerLinux() {
 	b.clear(driPrime, alwaysSoftware, mesaSelect, mesaForce, "NODEVICE_SELECT",
 		vendorFilter, deviceFilter, "VK_LOADER_DRIVER_ID_FILTER", "VK_LOADER_DEVICE_SELECT", "VK_LOADER_DRIVERS_SELECT",
 		nvidiaOffload, nvidiaOffload+"_PROVIDER", nvidiaVulkan, glxVendor)
 	// Zink and WSL's d3d12 are ways to reach a GPU, so they do not contradict one.
-	if driver, _ := b.inherited(galliumDriver); isSoftwareDriver(driver) != b.isSoftware() {
-		b.clear(galliumDriver)
+	for _, name := range []string{galliumDriver, "MESA_LOADER_DRIVER_OVERRIDE"} {
+		if driver, _ := b.inherited(name); isSoftwareDriver(driver) != b.isSoftware() {
+			b.clear(name)
+		}
+	}
+	for _, name := range []string{"VK_DRIVER_FILES", "VK_ICD_FILENAMES"} {
+		if files, _ := b.inherited(name); b.onlyOtherDrivers(files) {
+			b.clear(name)
+		}
 	}
 	if files, _ := b.inherited(eglVendor); strings.Contains(files, "nvidia") != hasNVIDIADriver(b.GPU) {
 		b.clear(eglVendor)
@@ -44,7 +51,28 @@ func (b *builder) steerLinux() {
 	b.Unpinned = b.unpinnedOnLinux()
 }
 
-func isSoftwareDriver(gallium string) bool { return gallium == "llvmpipe" || gallium == "softpipe" }
+func isSoftwareDriver(name string) bool {
+	return name == "llvmpipe" || name == "softpipe" || strings.HasSuffix(name, "swrast")
+}
+
+// onlyOtherDrivers reports whether each Vulkan manifest of a list is known to be
+// for other GPUs. Any other list stays, since it may be how the drivers are found.
+func (b *builder) onlyOtherDrivers(files string) bool {
+	ours := b.GPU.Vendor
+	if b.isSoftware() {
+		ours = hw.SoftwareID
+	}
+	vendors := map[string]string{
+		"nvidia_icd": "nvidia", "nouveau_icd": "nvidia", "intel_icd": "intel", "intel_hasvk_icd": "intel",
+		"radeon_icd": "amd", "amd_icd64": "amd", "lvp_icd": hw.SoftwareID, "vk_swiftshader_icd": hw.SoftwareID,
+	}
+	for file := range strings.SplitSeq(files, ":") {
+		if name, _, _ := strings.Cut(path.Base(file), "."); vendors[name] == "" || vendors[name] == ours {
+			return false
+		}
+	}
+	return true
+}
 
 // hasNVIDIADriver tells NVIDIA's own driver from Mesa's for the same cards. A
 // snapshot may lack the driver; the card then most likely has NVIDIA's.
