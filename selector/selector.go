@@ -10,6 +10,7 @@
 package selector
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"os/user"
@@ -54,14 +55,15 @@ func New(opts ...Option) (*Selector, error) {
 		opt(&s.options)
 	}
 	st := new(state)
-	var err error
-	if st.policy, st.program, err = s.loadPolicy(); err != nil {
+	// This runs at every program's start, and the two halves take about as long.
+	var discovery sync.WaitGroup
+	var policyErr, machineErr error
+	discovery.Go(func() { _, machineErr = s.rediscover(st) })
+	st.policy, st.program, policyErr = s.loadPolicy()
+	discovery.Wait()
+	if err := cmp.Or(policyErr, machineErr); err != nil {
 		return nil, err
 	}
-	if st.machine, err = s.discover(); err != nil {
-		return nil, err
-	}
-	st.facts = rules.FactsOf(st.machine)
 	s.state.Store(st)
 	return s, nil
 }

@@ -62,7 +62,10 @@ func BenchmarkPlan(b *testing.B) {
 }
 
 func BenchmarkTenTimesTheRules(b *testing.B) {
-	b.Run("Plan", func(b *testing.B) {
+	b.Run("Plan from 20", func(b *testing.B) {
+		compare(b, "200", timed(100, planner(b, 200)), "20", timed(1000, planner(b, 20)))
+	})
+	b.Run("Plan from 200", func(b *testing.B) {
 		compare(b, "2000", timed(10, planner(b, 2000)), "200", timed(100, planner(b, 200)))
 	})
 	b.Run("load, compile and Plan", func(b *testing.B) {

@@ -54,6 +54,17 @@ func startSwitcheroo(b *testing.B) []string {
 	return nil
 }
 
+// install builds a program and copies it, as installing does. The file that the
+// linker wrote lies in the page cache in smaller pieces, and starts slower.
+func install(b *testing.B, pkg string) string {
+	b.Helper()
+	data, err := os.ReadFile(rig.Build(b, "linux", pkg))
+	check(b, err)
+	program := filepath.Join(b.TempDir(), filepath.Base(pkg))
+	check(b, os.WriteFile(program, data, 0o755))
+	return program
+}
+
 // BenchmarkProcess times whole processes, with 20 rules, on a sysfs tree with
 // two GPUs among 30 other PCI devices.
 func BenchmarkProcess(b *testing.B) {
@@ -64,7 +75,7 @@ func BenchmarkProcess(b *testing.B) {
 	}
 	policy := filepath.Join(b.TempDir(), "policy.yaml")
 	check(b, os.WriteFile(policy, []byte(policyText(20)), 0o644))
-	program := rig.Build(b, "linux", "./cmd/gpuselect")
+	program := install(b, "./cmd/gpuselect")
 	flags := []string{"--config", policy, "--root", root, "--app", request.App}
 
 	process := func(args ...string) func() time.Duration {
@@ -93,8 +104,11 @@ func BenchmarkProcess(b *testing.B) {
 			b.ReportMetric(peak*1024/1e6, "peak-MB")
 		})
 	}
-	// What no work of ours can undercut: the runtime, and the start-up of the libraries.
+	// What no work of ours can undercut.
 	b.Run("floor", func(b *testing.B) {
-		compare(b, "switcherooctl", process(python, switcherooctl, "list"), "version", process(program, "--version"))
+		compare(b, "switcherooctl", process(python, switcherooctl, "list"), "imports", process(install(b, "./internal/bench/testdata/imports")))
+	})
+	b.Run("floor of run", func(b *testing.B) {
+		compare(b, "switcherooctl", process(python, switcherooctl, "launch", "true"), "imports", process(install(b, "./internal/bench/testdata/imports"), "/bin/true"))
 	})
 }

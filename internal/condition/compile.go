@@ -174,7 +174,7 @@ func describe(kind reflect.Kind) string {
 
 func (c *Compiler) exprConfig() *conf.Config {
 	if c.config == nil {
-		c.config = conf.New(&Env{})
+		c.config = conf.New(Env{}) // for a pointer, expr would look fields up by name at each run
 		c.config.MaxNodes = maxNodes
 		for _, declare := range helpers() {
 			declare(c.config)
