@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/gpuselect/gpuselect/internal/rig"
@@ -87,5 +88,17 @@ func TestShellsReadBackEveryValue(t *testing.T) {
 				t.Errorf("got  %q\nwant %q", got, want)
 			}
 		})
+	}
+}
+
+// The parent-death signal belongs to a thread, so it shows which one started the program.
+func TestRunKeepsWhatWasSetOnItsThread(t *testing.T) {
+	setpriv := rig.Tool(t, "setpriv")
+	for range 20 {
+		cmd := command(t, nil, "run", "--", setpriv, "--dump")
+		cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGUSR2}
+		if out := output(t, cmd); !strings.Contains(out, "Parent death signal: USR2") {
+			t.Fatalf("the program has lost it:\n%s", out)
+		}
 	}
 }

@@ -9,9 +9,14 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"syscall"
 )
+
+// Keeps main on the first thread. A program that replaced this process from
+// another one would lose what was set on that thread, such as its parent-death signal.
+func init() { runtime.LockOSThread() }
 
 func enableColour(*os.File) bool { return true }
 
