@@ -81,6 +81,7 @@ func TestErrorMessages(t *testing.T) {
 		{`gpu: gpu.boot and`, 19, `the expression ends too early`},
 		{`when: any(gpus, #.boot)`, 17, `the expression ends too early (in YAML, " #" starts a comment unless the value is in quotes)`},
 		{`when: ` + strings.Repeat("all(gpus, ", 16) + "true" + strings.Repeat(")", 16), 9, tooCostly},
+		{`gpu: ` + strings.Repeat("(", 400) + "gpu.boot" + strings.Repeat(" == gpu.boot)", 400), 8, tooCostly},
 		{`when: len(1..1000000000) > 0`, 9, tooCostly},
 		{`when: ` + doubling + ` a40 == ""`, 9, tooCostly},
 		{`when: ` + strings.Repeat("true or ", 2000) + "true", 9, `the expression is longer than the limit of 8192 bytes`},
@@ -167,6 +168,7 @@ func FuzzCompile(f *testing.F) {
 	for _, seed := range []string{
 		`gpu.vendor == "nvidia" and not gpu.boot`, `let v = gpu.vram; all(gpus, #.vram <= v)`, `gpu.outputs[0] matches "^DP"`,
 		`version(gpu.driver_version, app.name) ? 1 : size("4GiB")`, `find(gpus, .boot)?.device_id in [0x2204, "0412"]`,
+		`let l = ["2204"]; gpu?.device_id in l or any(l, # == gpu.name)`, `first(gpu.outputs) == "x" ? gpu.vram in 1..size("1G") : "ati" in map(gpus, .vendor)`,
 		`>= 535, < 550`, `1,024 MB`, `PCI\VEN_10DE&DEV_2204`, `0x0_0x1A2B3`,
 	} {
 		f.Add(seed, uint8(len(seed)))

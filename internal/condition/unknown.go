@@ -10,6 +10,13 @@ import (
 // guards returns tests that hold if all the facts that node reads are known,
 // unless node asks for itself whether one is.
 func (r *rewriter) guards(node ast.Node) []ast.Node {
+	if anywhere(node, asksIfUnknown) {
+		return nil
+	}
+	return r.collectGuards(node)
+}
+
+func (r *rewriter) collectGuards(node ast.Node) []ast.Node {
 	if f, owner, ok := r.fact(node); ok {
 		switch {
 		case !f.mayBeUnknown():
@@ -27,14 +34,11 @@ func (r *rewriter) guards(node ast.Node) []ast.Node {
 	case *ast.PredicateNode, *ast.VariableDeclaratorNode:
 		return nil // their tests guard themselves
 	case *ast.ConditionalNode:
-		return r.guards(n.Cond)
-	}
-	if anywhere(node, asksIfUnknown) {
-		return nil
+		return r.collectGuards(n.Cond)
 	}
 	var all []ast.Node
 	for _, child := range children(node) {
-		all = append(all, r.guards(*child)...)
+		all = append(all, r.collectGuards(*child)...)
 	}
 	return all
 }

@@ -90,9 +90,26 @@ func (v *vetter) cost(node ast.Node) int {
 		return steps
 	}
 	for _, child := range children(node) {
-		steps += v.cost(*child)
+		cost := v.cost(*child)
+		if guardsAgain(node, *child) {
+			cost *= 2
+		}
+		steps += cost
 	}
 	return min(steps, maxCost+1)
+}
+
+// guardsAgain reports whether the rewriter repeats the guards of a child for its parent.
+func guardsAgain(parent, child ast.Node) bool {
+	switch n := parent.(type) {
+	case *ast.ConditionalNode:
+		return child == n.Cond
+	case *ast.BinaryNode:
+		return !isLogical(n.Operator) && isTest(child)
+	case *ast.CallNode, *ast.ArrayNode:
+		return isTest(child)
+	}
+	return false
 }
 
 func (v *vetter) operatorCost(n *ast.BinaryNode) int {
