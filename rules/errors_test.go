@@ -69,6 +69,7 @@ func TestErrorMessages(t *testing.T) {
 		{`when: any(gpus, .vendor == "nvida")`, 30, `unknown vendor "nvida" (did you mean "nvidia"?)`},
 		{`when: any(gpus, .vrma > 0)`, 20, `unknown gpu field "vrma" (did you mean "vram"?)`},
 		{`gpu: vendor == "amd"`, 8, `unknown name "vendor" (did you mean "gpu.vendor"?)`},
+		{`gpu: let v = v; 0 < v`, 16, `unknown name "v" (put text in quotes; the names are gpu, app, host or gpus)`},
 		{`gpu: nvidia`, 8, `unknown name "nvidia" (put text in quotes; the names are gpu, app, host or gpus)`},
 		{`when: gpu.boot`, 9, `"when" tests the request and the host, not one GPU (move this under "gpu", or write any(gpus, …))`},
 		{`gpu: gpu.vram`, 8, `a condition must be true or false, but this gives a number (compare it with something)`},

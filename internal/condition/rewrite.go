@@ -12,13 +12,19 @@ import (
 // never makes the expression true, however often it is negated.
 type rewriter struct {
 	*source
-	lets map[string]ast.Node
-	// letGuards holds the guards of each variable's value as it was written.
-	letGuards map[string][]ast.Node
+	lets map[string]variable
+}
+
+// A variable is what is known of a let's value. Nothing in it refers to "#",
+// which may be another element where the variable is used.
+type variable struct {
+	// field is the member that the variable stands for, or nil.
+	field  ast.Node
+	guards []ast.Node
 }
 
 func newRewriter(s *source) *rewriter {
-	return &rewriter{s, map[string]ast.Node{}, map[string][]ast.Node{}}
+	return &rewriter{s, map[string]variable{}}
 }
 
 // condition rewrites a node that is used as a truth value. It is positive if
@@ -105,10 +111,12 @@ func (r *rewriter) value(place *ast.Node) {
 }
 
 func (r *rewriter) bind(n *ast.VariableDeclaratorNode) {
-	// "#" may be another element where the variable is used.
-	r.letGuards[n.Name] = slices.DeleteFunc(r.guards(n.Value), readsElement)
+	v := variable{guards: slices.DeleteFunc(r.guards(n.Value), readsElement)}
+	if f, owner, ok := r.fact(n.Value); ok && ownerName(owner) != "" {
+		v.field = member(owner, f.field)
+	}
 	r.value(&n.Value)
-	r.lets[n.Name] = n.Value
+	r.lets[n.Name] = v
 }
 
 func (r *rewriter) operands(node ast.Node) {
@@ -138,9 +146,7 @@ func (r *rewriter) operands(node ast.Node) {
 // fact resolves a node that reads a fact, and returns the node of its owner.
 func (r *rewriter) fact(node ast.Node) (f fact, owner ast.Node, ok bool) {
 	if id, isName := node.(*ast.IdentifierNode); isName {
-		// An owner that is "#" may be another element where the variable is used.
-		f, owner, ok = r.fact(r.lets[id.Value])
-		return f, owner, ok && ownerName(owner) != ""
+		node = r.lets[id.Value].field
 	}
 	n, isMember := node.(*ast.MemberNode)
 	if !isMember {

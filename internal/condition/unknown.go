@@ -30,7 +30,7 @@ func (r *rewriter) collectGuards(node ast.Node) []ast.Node {
 	}
 	switch n := node.(type) {
 	case *ast.IdentifierNode:
-		return slices.Clone(r.letGuards[n.Value])
+		return slices.Clone(r.lets[n.Value].guards)
 	case *ast.PredicateNode, *ast.VariableDeclaratorNode:
 		return nil // their tests guard themselves
 	case *ast.ConditionalNode:
