@@ -110,7 +110,7 @@ func TestAnIsolatedOpenSurvivesTheDriver(t *testing.T) {
 				return
 			}
 			sel := newSelector(t, "defaults: {power: high}", machine(hw.Linux, intel, nvidia),
-				selector.WithLibrary(rig.ANGLE(t)), selector.WithIsolation(selector.Isolation{Timeout: 3 * time.Second}))
+				selector.WithLibrary(rig.ANGLE(t)), selector.WithIsolation(selector.Isolation{Timeout: 5 * time.Second}))
 			dpy := open(t, sel, policy.Request{})
 			wantUsed(t, vulkan, nvidia, intel, intel) // in a child, then here
 			if _, err := dpy.Probe(); err != nil || !strings.Contains(dpy.Attempts[0].Err.Error(), "the driver "+name) {

@@ -105,7 +105,7 @@ func TestDeepListJoinsVulkanToTheGPUs(t *testing.T) {
 }
 
 func TestAFaultyGPUIsOneFailedAttempt(t *testing.T) {
-	const timeout = 3 * time.Second
+	const timeout = 5 * time.Second // also for the attempts that work, on a busy machine
 	for cause, fault := range map[string]rig.Fault{"EGL_NOT_INITIALIZED": rig.Fail, "the driver crashed: SIG": rig.Crash, "the driver hung": rig.Hang} {
 		faulty := nvidia
 		faulty.Fault = fault

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unique"
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
@@ -58,23 +59,25 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 	}
 	const separator = "\x00"
 	groups := []Group{}
-	index := map[key]int{}
-	failures := each(f, func(facts *rules.Facts) (key, error) {
+	// Machines with one outcome share one copy of it.
+	index := map[unique.Handle[key]]int{}
+	failures := each(f, func(facts *rules.Facts) (handle unique.Handle[key], err error) {
 		d, err := program.Decide(facts, req)
 		if err != nil {
-			return key{}, err
+			return handle, err
 		}
 		k := key{Outcome: outcomeOf(d)}
 		if k.concern() > 0 || d.Failed() {
 			k.warnings = strings.Join(d.Warnings(), separator)
 		}
-		return k, nil
-	}, func(name string, k key) {
-		if _, seen := index[k]; !seen {
-			index[k] = len(groups)
+		return unique.Make(k), nil
+	}, func(name string, handle unique.Handle[key]) {
+		if _, seen := index[handle]; !seen {
+			index[handle] = len(groups)
+			k := handle.Value()
 			groups = append(groups, Group{Outcome: k.Outcome, Warnings: strings.FieldsFunc(k.warnings, func(r rune) bool { return r == 0 })})
 		}
-		groups[index[k]].Machines = append(groups[index[k]].Machines, name)
+		groups[index[handle]].Machines = append(groups[index[handle]].Machines, name)
 	})
 	slices.SortStableFunc(groups, func(a, b Group) int {
 		return cmp.Or(cmp.Compare(b.concern(), a.concern()), cmp.Compare(len(b.Machines), len(a.Machines)))
