@@ -20,13 +20,13 @@ func (a *app) testCommand() *cobra.Command {
 		Long: `Check a policy against a file of expectations, and list the rules that no case
 reached. The file is YAML, TOML or JSON, and its paths are relative to itself:
 
-  version: 1
-  policy: policy.yaml                # optional; --config wins
-  cases:
-    - name: CAD gets the card
-      machine: machines/ws-01.json   # or a folder; else --machine, else this one
-      request: {app: freecad}        # app, tags, user, power, backend, gpu
-      expect: {gpu: "10de:2204", backend: vulkan, rule: cad}    # and kind`,
+    version: 1
+    policy: policy.yaml                # optional; --config wins
+    cases:
+      - name: CAD gets the card
+        machine: machines/ws-01.json   # or a folder; else --machine, else this one
+        request: {app: freecad}        # app, tags, user, power, backend, gpu
+        expect: {gpu: "10de:2204", backend: vulkan, rule: cad}    # and kind`,
 		Args: needs(1, 1, "one file of expectations"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			suite, err := fleet.ReadSuite(args[0])
