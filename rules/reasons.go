@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
-	"github.com/gpuselect/gpuselect/internal/condition"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -34,120 +33,6 @@ func (c Candidate) Reason() string {
 		return reason + ", ranked by " + oneLine(r.Prefer.Value)
 	}
 	return reason + ", ranked by power " + string(r.Power.Or(d.power))
-}
-
-// Warnings say where the decision is not what the policy or the request wanted
-// most, and why.
-func (d *Decision) Warnings() []string {
-	warnings := []string{}
-	for _, f := range d.failures {
-		effect := "adds nothing"
-		if f.denial {
-			effect = "denies"
-		}
-		w := policy.Diagnostic{Pos: f.problem.Pos, Message: fmt.Sprintf("%s failed, so it %s: %s", f.entry.title, effect, f.problem.Message)}
-		if !slices.Contains(warnings, w.Error()) {
-			warnings = append(warnings, w.Error())
-		}
-	}
-	if w := d.requestWarning(); w != "" {
-		warnings = append(warnings, w)
-	}
-	warnings = append(warnings, d.ruleWarnings()...)
-	if len(d.Candidates) == 0 {
-		return append(warnings, d.hardwareWarnings()...)
-	}
-	if first := d.Candidates[0]; first.GPU.Kind == hw.KindSoftware && first.Rule == nil && !first.named {
-		warnings = append(warnings, d.hardwareWarnings()...)
-		warnings = append(warnings, "falling back to the software renderer, which is slow")
-	}
-	return warnings
-}
-
-func (d *Decision) requestWarning() string {
-	row := d.requestRow()
-	if d.request.GPU == "" || row.has(added) {
-		return ""
-	}
-	wanted := fmt.Sprintf("the requested GPU %.80q", d.request.GPU)
-	for g, m := range row.gpus() {
-		switch why := d.exclusion(g); {
-		case m == unvisited:
-		case why != "":
-			return wanted + " is " + why
-		case d.overruled != nil:
-			return fmt.Sprintf("%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.cite())
-		}
-	}
-	return wanted + " is not in this machine"
-}
-
-// ruleWarnings covers the rules that apply, come before the choice and add
-// nothing. One that merely matches no GPU is ordinary in a policy for mixed
-// machines if a later rule serves, unless it names one device.
-func (d *Decision) ruleWarnings() []string {
-	end, served := len(d.program.rules), false
-	if len(d.Candidates) > 0 {
-		first := d.Candidates[0]
-		if first.named {
-			return nil
-		}
-		if served = first.Rule != nil; served {
-			end = int(first.rule)
-		}
-	}
-	var warnings []string
-	for i := range end {
-		r, row := &d.program.rules[i], d.ruleRow(i)
-		switch {
-		case row[0] != applies || row.has(failed):
-		case row.has(excluded):
-			for g, m := range row.gpus() {
-				if m == excluded {
-					warnings = append(warnings, fmt.Sprintf("%s matches %s, but it is %s", r.cite(), d.facts.gpus[g].ID, d.exclusion(g)))
-				}
-			}
-		case row.has(barred):
-			warnings = append(warnings, r.cite()+" asks for software, but an earlier fallback: hardware bars it")
-		case row.has(noBackend):
-			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.cite(), d.lacks(r.Backends.Value)))
-		case r.gpu != nil:
-			hint := d.facts.hint(r.gpu)
-			if !served || hint != "" || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
-				warnings = append(warnings, fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.cite(), describe(r.GPU), hint))
-			}
-		}
-	}
-	return warnings
-}
-
-// hint names the causes of a missed match that an admin would not think of.
-func (f *Facts) hint(gpu *condition.Program) string {
-	if gpu.Reads("gpu.luid") && f.os == hw.Windows {
-		return " (a LUID changes at every reboot)"
-	}
-	for _, g := range f.gpus[:f.software()] {
-		switch {
-		case g.Unusable != "":
-		case gpu.Reads("gpu.vram") && g.VRAM == 0 && g.Kind == hw.KindDiscrete:
-			return " (the memory of " + g.ID + " is unknown, and so matches nothing)"
-		case gpu.Reads("gpu.uuid") && g.UUID == hw.UUID{}:
-			return " (the UUID of " + g.ID + " is unknown, and so matches nothing)"
-		}
-	}
-	return ""
-}
-
-// hardwareWarnings say why no hardware is a candidate.
-func (d *Decision) hardwareWarnings() []string {
-	if d.facts.software() == 0 {
-		return []string{"this machine has no GPU"}
-	}
-	var warnings []string
-	for g := range d.facts.software() {
-		warnings = append(warnings, d.facts.gpus[g].ID+" is "+d.rejection(g))
-	}
-	return warnings
 }
 
 // exclusion says that a GPU is unusable or denied, or returns "".

@@ -4,10 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/gpuselect/gpuselect/egl"
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/launch"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -111,8 +111,8 @@ func (c Candidate) Unpinned() string {
 		return "no attribute asks for llvmpipe"
 	}
 	high, low, hasID := egl.DeviceID(c.eglType(), *c.GPU)
-	for _, other := range c.others() {
-		otherHigh, otherLow, _ := egl.DeviceID(c.eglType(), other)
+	for _, other := range launch.Rivals(c.machine, c.GPU) {
+		otherHigh, otherLow, _ := egl.DeviceID(c.eglType(), *other)
 		switch {
 		case hasID && otherHigh == high && otherLow == low:
 			return fmt.Sprintf("the identical %s has the same device ID", other.ID)
@@ -126,15 +126,6 @@ func (c Candidate) Unpinned() string {
 		}
 	}
 	return ""
-}
-
-// others returns the machine's other usable GPUs, by ID.
-func (c Candidate) others() []hw.GPU {
-	others := slices.DeleteFunc(slices.Clone(c.machine.GPUs), func(g hw.GPU) bool {
-		return g.ID == c.GPU.ID || g.Unusable != "" || g.Kind == hw.KindSoftware
-	})
-	slices.SortFunc(others, func(a, b hw.GPU) int { return strings.Compare(a.ID, b.ID) })
-	return others
 }
 
 // MarshalJSON writes one of the candidates of `gpuselect plan --json`.

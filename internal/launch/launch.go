@@ -46,12 +46,7 @@ type builder struct {
 
 // For returns the settings that start p on a candidate of machine m.
 func For(m *hw.Machine, c rules.Candidate, p Program) Settings {
-	b := builder{Settings: Settings{Env: map[string]string{}}, Candidate: c, program: p}
-	for i := range m.GPUs {
-		if g := &m.GPUs[i]; g.ID != c.GPU.ID && g.Unusable == "" && g.Kind != hw.KindSoftware {
-			b.others = append(b.others, g)
-		}
-	}
+	b := builder{Settings: Settings{Env: map[string]string{}}, Candidate: c, program: p, others: Rivals(m, c.GPU)}
 	b.steerANGLE()
 	if m.Host.OS == hw.Linux {
 		b.steerLinux()
@@ -66,6 +61,18 @@ func For(m *hw.Machine, c rules.Candidate, p Program) Settings {
 	b.Unset = slices.DeleteFunc(b.Unset, func(name string) bool { _, set := b.Env[name]; return set })
 	slices.Sort(b.Unset)
 	return b.Settings
+}
+
+// Rivals returns the usable hardware that a driver might take in place of gpu, by ID.
+func Rivals(m *hw.Machine, gpu *hw.GPU) []*hw.GPU {
+	var rivals []*hw.GPU
+	for i := range m.GPUs {
+		if g := &m.GPUs[i]; g.ID != gpu.ID && g.Unusable == "" && g.Kind != hw.KindSoftware {
+			rivals = append(rivals, g)
+		}
+	}
+	slices.SortFunc(rivals, func(a, b *hw.GPU) int { return strings.Compare(a.ID, b.ID) })
+	return rivals
 }
 
 func (b *builder) isSoftware() bool { return b.GPU.Kind == hw.KindSoftware }
