@@ -32,12 +32,12 @@ func (a *app) listCommand() *cobra.Command {
 				addUUIDs(m, inventory)
 			}
 			if a.json {
+				m.GPUs = append([]hw.GPU{}, m.GPUs...) // never null
 				return printJSON(a.out, struct {
-					Version int            `json:"version"`
-					Host    hw.Host        `json:"host"`
-					GPUs    []hw.GPU       `json:"gpus"`
-					Deep    *egl.Inventory `json:"deep,omitempty"`
-				}{jsonVersion, m.Host, append([]hw.GPU{}, m.GPUs...), inventory}, true)
+					Version int `json:"version"`
+					*hw.Machine
+					Deep *egl.Inventory `json:"deep,omitempty"`
+				}{jsonVersion, m, inventory}, true)
 			}
 			a.printGPUs(m)
 			if deep {
