@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/gpuselect/gpuselect/internal/document"
+	"github.com/gpuselect/gpuselect/internal/shell"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -13,23 +14,13 @@ func (r reader) env(section document.Field) (env []policy.Variable) {
 		return nil
 	}
 	for _, f := range r.Entries(section) {
-		if !isVariableName(f.Key) {
+		if !shell.IsName(f.Key) {
 			r.Errorf(f.Pos, "%.80q is no variable name (use letters, digits and _, and no digit first)", f.Key)
 		} else if value, ok := r.verbatim(f); ok {
 			env = append(env, policy.Variable{Name: f.Key, Value: value})
 		}
 	}
 	return env
-}
-
-// isVariableName reports whether every shell can set a variable of this name.
-func isVariableName(name string) bool {
-	for i, c := range name {
-		if c != '_' && (c < 'A' || c > 'Z') && (c < 'a' || c > 'z') && (c < '0' || c > '9' || i == 0) {
-			return false
-		}
-	}
-	return name != ""
 }
 
 func (r reader) args(list document.Field) (args []policy.Text) {

@@ -37,7 +37,7 @@ func (s Syntax) Script(env map[string]string, unset []string) (string, error) {
 		fmt.Fprintf(&b, s.unset, name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(env)) {
-		if name == "" || unicode.IsDigit(rune(name[0])) || strings.ContainsFunc(name, func(r rune) bool { return !isWordChar(r) }) {
+		if !IsName(name) {
 			return "", fmt.Errorf("%s cannot set a variable named %q", s.Name, name)
 		}
 		if strings.ContainsRune(env[name], 0) {
@@ -46,6 +46,11 @@ func (s Syntax) Script(env map[string]string, unset []string) (string, error) {
 		fmt.Fprintf(&b, s.set, name, s.quote(env[name]))
 	}
 	return b.String(), nil
+}
+
+// IsName reports whether every shell can set a variable of this name.
+func IsName(name string) bool {
+	return name != "" && !unicode.IsDigit(rune(name[0])) && !strings.ContainsFunc(name, func(r rune) bool { return !isWordChar(r) })
 }
 
 // Word quotes one argument for sh, unless it needs no quotes.
