@@ -120,8 +120,9 @@ func (r *rewriter) versionComparison(key match.Key, owner ast.Node, operator str
 	return node
 }
 
-// checkHelper reads the literal arguments of a helper now, not at run time.
-func (r *rewriter) checkHelper(n *ast.CallNode) {
+// checkHelper reads the literal arguments of a helper now, not at run time, and
+// replaces size("4GiB") with its value.
+func (r *rewriter) checkHelper(place *ast.Node, n *ast.CallNode) {
 	if len(n.Arguments) == 0 {
 		return
 	}
@@ -137,7 +138,10 @@ func (r *rewriter) checkHelper(n *ast.CallNode) {
 	var err error
 	switch {
 	case name == "size":
-		_, err = ident.ParseSize(last.Value)
+		var size uint64
+		if size, err = ident.ParseSize(last.Value); err == nil && len(n.Arguments) == 1 {
+			ast.Patch(place, &ast.IntegerNode{Value: int(size)})
+		}
 	case name == "version":
 		_, err = ident.ParseConstraint(last.Value)
 	case ofFact && f.owner == "app":
@@ -148,19 +152,6 @@ func (r *rewriter) checkHelper(n *ast.CallNode) {
 		r.mention(f.String(), last.Value)
 	}
 	r.fail(last, err)
-}
-
-// foldSize replaces size("4GiB") with its value.
-func foldSize(place *ast.Node) {
-	n, ok := (*place).(*ast.CallNode)
-	if !ok || n.Callee.String() != "size" || len(n.Arguments) != 1 {
-		return
-	}
-	if text, ok := n.Arguments[0].(*ast.StringNode); ok {
-		if size, err := ident.ParseSize(text.Value); err == nil {
-			ast.Patch(place, &ast.IntegerNode{Value: int(size)})
-		}
-	}
 }
 
 // literal returns a literal's text. A number is returned as it was typed, since

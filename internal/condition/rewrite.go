@@ -85,7 +85,7 @@ func (r *rewriter) atom(place *ast.Node, positive bool) {
 			return
 		}
 	} else {
-		r.operands(*place)
+		r.operands(place)
 	}
 	guard(place, guards, positive)
 }
@@ -104,8 +104,7 @@ func (r *rewriter) value(place *ast.Node) {
 		if isTest(n) {
 			r.condition(place, true)
 		} else {
-			r.operands(n)
-			foldSize(place)
+			r.operands(place)
 		}
 	}
 }
@@ -119,7 +118,8 @@ func (r *rewriter) bind(n *ast.VariableDeclaratorNode) {
 	r.lets[n.Name] = v
 }
 
-func (r *rewriter) operands(node ast.Node) {
+func (r *rewriter) operands(place *ast.Node) {
+	node := *place
 	switch n := node.(type) {
 	case *ast.StringNode:
 		n.Value = strings.ToLower(n.Value)
@@ -132,7 +132,7 @@ func (r *rewriter) operands(node ast.Node) {
 			return
 		}
 	case *ast.CallNode:
-		defer r.checkHelper(n)
+		defer r.checkHelper(place, n)
 	case *ast.MemberNode:
 		if f, _, ok := r.fact(n); ok {
 			r.mention(f.String(), "")
