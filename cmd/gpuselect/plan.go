@@ -89,8 +89,6 @@ func (a *app) plan(sel *selector.Selector, f planFlags) error {
 func (a *app) watchPlan(ctx context.Context, f planFlags) error {
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
 	sel, err := a.selector(selector.WithLogger(logger()))
 	if err != nil {
 		return err
@@ -104,7 +102,7 @@ func (a *app) watchPlan(ctx context.Context, f planFlags) error {
 			a.out.line()
 		}
 		if failure = cmp.Or(failure, a.out.flush()); failure != nil {
-			fail(failure)
+			stop()
 		}
 	}
 	show()

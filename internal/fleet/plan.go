@@ -24,8 +24,7 @@ func outcomeOf(d *rules.Decision) Outcome {
 		return Outcome{}
 	}
 	c := d.Candidates[0]
-	// Cloned, so that a result does not keep its snapshot's text in memory.
-	return Outcome{strings.Clone(c.GPU.ID), strings.Clone(c.GPU.Name), c.Backend, c.RuleName()}
+	return Outcome{c.GPU.ID, c.GPU.Name, c.Backend, c.RuleName()}
 }
 
 // concern is highest for no GPU, then for software.
