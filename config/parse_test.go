@@ -68,6 +68,7 @@ func TestEveryKey(t *testing.T) {
 			Args:     texts("--Kiosk", "a b"),
 			Probe:    policy.Set(false),
 			Family:   policy.Set(policy.FamilyChromium),
+			Steer:    policy.Set(true),
 		}},
 	}
 	if diff := meaningDiff(want, must(Parse("a.yaml", samples()["every-key"]))); diff != "" {

@@ -74,6 +74,8 @@ func (r reader) rule(entry document.Field) policy.Rule {
 			rule.Args = r.args(f)
 		case "probe":
 			rule.Probe = r.truth(f)
+		case "steer":
+			rule.Steer = r.truth(f)
 		case "family":
 			rule.Family = readWord[policy.Family](r, f, keyword.Family)
 		}

@@ -63,6 +63,9 @@ type Rule struct {
 	Probe Setting[bool]
 	// Family says which command-line switches the program understands.
 	Family Setting[Family]
+	// Steer, if false, leaves the program alone: it is treated as if the policy
+	// had only its denials. The first rule that applies and sets it decides.
+	Steer Setting[bool]
 }
 
 // A Denial keeps the GPUs that it matches from being candidates.

@@ -11,7 +11,7 @@ import (
 func (s *decider) chooseBackends() {
 	d, f := s.Decision, s.facts
 	// Defaults that name only another system's backends say nothing about this one.
-	defaults := d.program.policy.Defaults.Backends.Value
+	defaults := d.defaults.Backends.Value
 	if setOf(defaults)&f.system.hardware == 0 {
 		defaults = f.system.standard
 	}

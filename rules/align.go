@@ -36,11 +36,11 @@ func (s *step) side(wanted int) int {
 
 func (s *step) rule() *rule { return s.rules[s.side(newSide)] }
 
-func (s *step) entry() *entry {
+func (s *step) entry() *Entry {
 	if r := s.rule(); r != nil {
-		return &r.entry
+		return &r.Entry
 	}
-	return &s.denials[s.side(newSide)].entry
+	return &s.denials[s.side(newSide)].Entry
 }
 
 func stepsOf(before, after *Program) []step {

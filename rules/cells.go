@@ -34,7 +34,7 @@ const (
 )
 
 // divide returns the division of each entry. The fields of fixed are not varied.
-func divide(entries []*entry, fixed policy.Request) (*space.Space, []division) {
+func divide(entries []*Entry, fixed policy.Request) (*space.Space, []division) {
 	compiler := condition.NewCompiler(nil)
 	dependences := make([]condition.Dependence, len(entries))
 	var formulas []condition.Formula
@@ -58,7 +58,7 @@ func divide(entries []*entry, fixed policy.Request) (*space.Space, []division) {
 	return s, divisions
 }
 
-func (e *entry) divide(s *space.Space, dependence condition.Dependence, fixed policy.Request) (d division) {
+func (e *Entry) divide(s *space.Space, dependence condition.Dependence, fixed policy.Request) (d division) {
 	sets := []space.Set{space.All}
 	split := func(by space.Set) {
 		for i, set := range sets {

@@ -67,7 +67,7 @@ func Compare(before, after *Program, fixed policy.Request) (*Comparison, error) 
 		return nil, err
 	}
 	c := &Comparison{programs: [2]*Program{before, after}, fixed: fixed, steps: stepsOf(before, after), known: map[string]Difference{}}
-	entries := make([]*entry, len(c.steps))
+	entries := make([]*Entry, len(c.steps))
 	for i := range c.steps {
 		entries[i] = c.steps[i].entry()
 	}

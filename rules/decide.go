@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 )
@@ -15,7 +16,12 @@ func (p *Program) Decide(f *Facts, req policy.Request) (*Decision, error) {
 	if err := normalize(&req); err != nil {
 		return nil, err
 	}
-	return p.decide(f, req, nil)
+	if req.GPU != "" {
+		if _, err := f.Find(req.GPU); err != nil {
+			return nil, err
+		}
+	}
+	return p.decideAdapter(f, req), nil
 }
 
 // A premise stands in for entries that a program leaves out, and for requests
@@ -27,7 +33,8 @@ type premise struct {
 	apps []*condition.App
 }
 
-func (p *Program) decide(f *Facts, req policy.Request, given *premise) (*Decision, error) {
+// decide takes a request that Decide has checked.
+func (p *Program) decide(f *Facts, req policy.Request, given *premise) *Decision {
 	d := &Decision{
 		Fallback: policy.FallbackSoftware,
 		program:  p,
@@ -36,9 +43,7 @@ func (p *Program) decide(f *Facts, req policy.Request, given *premise) (*Decisio
 		marks:    make([]mark, (len(p.denials)+len(p.rules)+1)*(len(f.gpus)+1)),
 	}
 	if req.GPU != "" {
-		if err := f.markNamed(req.GPU, d.requestRow().gpus()); err != nil {
-			return nil, err
-		}
+		_ = f.markNamed(req.GPU, d.requestRow().gpus()) // a name that fits no GPU marks none
 	}
 
 	s := deciders.Get().(*decider)
@@ -46,6 +51,7 @@ func (p *Program) decide(f *Facts, req policy.Request, given *premise) (*Decisio
 	s.reset(d)
 	s.applyDenials()
 	s.findRules()
+	s.chooseBackends()
 	for g := 0; given != nil && g < len(given.denied); g++ {
 		s.gpus[g].denied |= backendSet(given.denied[g])
 	}
@@ -62,7 +68,7 @@ func (p *Program) decide(f *Facts, req policy.Request, given *premise) (*Decisio
 		s.applyRequest()
 	}
 	d.Candidates = slices.Clone(s.candidates)
-	return d, nil
+	return d
 }
 
 func normalize(req *policy.Request) error {
@@ -108,11 +114,10 @@ func (s *decider) reset(d *Decision) {
 			s.gpus[g].denied = allBackends
 		}
 	}
-	s.chooseBackends()
 }
 
 // holds evaluates a condition of e, and records a failure.
-func (s *decider) holds(e *entry, p *condition.Program, denial bool) (holds, ok bool) {
+func (s *decider) holds(e *Entry, p *condition.Program, denial bool) (holds, ok bool) {
 	holds, problem := s.runner.Holds(p)
 	if problem != nil {
 		s.failures = append(s.failures, failure{e, problem, denial})
@@ -124,7 +129,7 @@ func (s *decider) holds(e *entry, p *condition.Program, denial bool) (holds, ok 
 func (s *decider) applyDenials() {
 	for i := range s.program.denials {
 		d, row := &s.program.denials[i], s.denialRow(i)
-		if holds, ok := s.holds(&d.entry, d.when, true); ok && !holds {
+		if holds, ok := s.holds(&d.Entry, d.when, true); ok && !holds {
 			row[0] = skipped
 			continue
 		}
@@ -136,7 +141,7 @@ func (s *decider) applyDenials() {
 			}
 			s.runner.Env.GPU = s.facts.facts[g]
 			row.gpus()[g] = unmatched
-			if holds, ok := s.holds(&d.entry, d.gpu, true); holds || !ok {
+			if holds, ok := s.holds(&d.Entry, d.gpu, true); holds || !ok {
 				row.gpus()[g] = matched
 				s.gpus[g].denied |= backends
 			}
@@ -155,30 +160,35 @@ func (d *denial) on(s *system) backendSet {
 // findRules marks the rules that apply, up to the one that ends the list, and
 // takes from them the settings that hold for the whole decision.
 func (s *decider) findRules() {
-	var power policy.Power
-	var probe policy.Setting[bool]
-	for i := range s.program.rules {
+	s.settings, s.defaults = noSettings, &s.program.policy.Defaults
+	for i := 0; i < len(s.program.rules) && !s.settings.areFinal(); i++ {
 		r, row := &s.program.rules[i], s.ruleRow(i)
-		holds, ok := s.holds(&r.entry, r.when, false)
-		if !holds {
-			if row[0] = skipped; !ok {
-				row[0] = failed
+		switch holds, ok := s.holds(&r.Entry, r.when, false); {
+		case !ok:
+			row[0] = failed
+		case !holds:
+			row[0] = skipped
+		default:
+			row[0] = applies
+			s.settings = s.settings.with(r.Rule)
+			if s.settings.steer == hw.No {
+				s.leaveAlone(i)
 			}
-			continue
-		}
-		row[0] = applies
-		power = cmp.Or(power, r.Power.Or(""))
-		s.Family = cmp.Or(s.Family, r.Family.Or(""))
-		if !probe.IsSet {
-			probe = r.Probe
-		}
-		if r.Fallback.Or("") == policy.FallbackNone {
-			break
 		}
 	}
-	defaults := &s.program.policy.Defaults
-	s.power = cmp.Or(power, s.request.Power, defaults.Power.Or(policy.PowerAuto))
-	s.Probe = probe.Or(defaults.Probe.Or(false))
+	s.power = cmp.Or(s.settings.power, s.request.Power, s.defaults.Power.Or(policy.PowerAuto))
+	s.Probe = cmp.Or(s.settings.probe, flagOf(s.defaults.Probe)) == hw.Yes
+	s.Family = s.settings.family
+}
+
+// leaveAlone sets the defaults aside, and the rules up to the one with `steer: false`.
+func (s *decider) leaveAlone(last int) {
+	s.alone, s.defaults = &s.program.rules[last].Entry, new(policy.Defaults)
+	for i := range last + 1 {
+		if row := s.ruleRow(i); row[0] == applies {
+			row[0] = setAside
+		}
+	}
 }
 
 // applyRule is step 3 of the precedence.
@@ -221,14 +231,16 @@ func (s *decider) try(r *rule, g int, marks []mark) bool {
 	}
 	// A GPU that can never be chosen must not spoil the rule for the others.
 	if problem != nil && s.gpus[g].denied != allBackends {
-		s.failures = append(s.failures, failure{&r.entry, problem, false})
+		s.failures = append(s.failures, failure{&r.Entry, problem, false})
 		marks[g] = failed
 		return false
 	}
-	if marks[g] = unmatched; holds {
-		marks[g] = matched
-		s.order = append(s.order, g)
+	if !holds {
+		marks[g] = unmatched
+		return true
 	}
+	marks[g] = matched
+	s.order = append(s.order, g)
 	return true
 }
 
@@ -252,7 +264,7 @@ func (s *decider) score(prefer *condition.Program, g int) (float64, *condition.P
 
 // applyDefaults is step 4 of the precedence.
 func (s *decider) applyDefaults() {
-	s.Fallback = narrower(s.Fallback, s.program.policy.Defaults.Fallback.Or(policy.FallbackSoftware))
+	s.Fallback = narrower(s.Fallback, s.defaults.Fallback.Or(policy.FallbackSoftware))
 	if s.Fallback == policy.FallbackNone {
 		return
 	}
@@ -279,7 +291,8 @@ func (s *decider) applyRequest() {
 			s.overruled = r
 			continue
 		}
-		if marks[g] = added; !s.isCandidate(g) {
+		marks[g] = added
+		if !s.isCandidate(g) {
 			marks[g] = s.addBackends(g, noRule)
 		}
 	}
@@ -306,11 +319,4 @@ func (s *decider) overrules(g int) *rule {
 		}
 	}
 	return nil
-}
-
-func narrower(a, b policy.Fallback) policy.Fallback {
-	if a == policy.FallbackNone || b == policy.FallbackSoftware {
-		return a
-	}
-	return b
 }

@@ -19,9 +19,13 @@ type Decision struct {
 	Probe  bool
 	Family policy.Family
 
-	program *Program
-	facts   *Facts
-	request policy.Request
+	program  *Program
+	facts    *Facts
+	request  policy.Request
+	settings settings
+	// defaults are the policy's, or none if a rule leaves the program alone.
+	defaults *policy.Defaults
+	alone    *Entry
 	// power orders the GPUs of whatever has no power of its own.
 	power policy.Power
 	// marks has a row for each denial, each rule and the request. A row is the
@@ -83,17 +87,28 @@ func (c Candidate) RuleName() string {
 	if c.Rule == nil {
 		return ""
 	}
-	return c.decision.program.rules[c.rule].label
+	return c.Entry().Name()
+}
+
+// Entry returns the candidate's rule as messages name it, or nil.
+func (c Candidate) Entry() *Entry {
+	if c.Rule == nil {
+		return nil
+	}
+	return &c.decision.program.rules[c.rule].Entry
 }
 
 // Asked reports whether the candidate's GPU was asked for: by the request, or by
 // a rule that picks among the GPUs.
 func (c Candidate) Asked() bool {
 	r := c.Rule
-	return c.named || r != nil && (!r.GPU.IsZero() || r.Prefer.Value != "" || r.Power.IsSet || c.GPU.Kind == hw.KindSoftware)
+	return c.named || r != nil && (picksGPU(r) || c.GPU.Kind == hw.KindSoftware)
 }
 
-// Applied returns the rules whose `when` held, in order.
+func picksGPU(r *policy.Rule) bool { return !r.GPU.IsZero() || r.Prefer.Value != "" || r.Power.IsSet }
+
+// Applied returns the rules whose `when` held, in order. There are none for a
+// program that is left alone.
 func (d *Decision) Applied() []*policy.Rule {
 	var applied []*policy.Rule
 	for i := range d.program.rules {
@@ -129,9 +144,11 @@ func (d *Decision) FirstChoice() bool {
 // Steers reports whether anybody has a wish that bears on the program: a rule
 // that applies, a denial that matches a usable GPU, the request, or a default
 // that is not the built-in one. If not, the program is best left to itself.
+//
+// Under `steer: false` only a denial and the request count.
 func (d *Decision) Steers() bool {
-	if d.power != policy.PowerAuto || d.request.Power != "" || d.request.Backend != "" || d.request.GPU != "" ||
-		setOf(d.program.policy.Defaults.Backends.Value)&d.facts.system.hardware != 0 {
+	if d.settings.anyRule || d.request.Power != "" || d.request.Backend != "" || d.request.GPU != "" ||
+		steersByDefaults(d.defaults, &d.facts.system) {
 		return true
 	}
 	for i := range d.program.denials {
@@ -141,7 +158,61 @@ func (d *Decision) Steers() bool {
 			}
 		}
 	}
-	return len(d.Applied()) > 0
+	return false
+}
+
+// Picks reports whether the first candidate's GPU is wanted, and no other. A
+// policy that only denies, or only sets backends or variables, leaves a choice.
+func (d *Decision) Picks() bool {
+	if len(d.Candidates) == 0 {
+		return false
+	}
+	return d.Candidates[0].Asked() || d.settings.power != "" || d.request.Power != "" || d.power != policy.PowerAuto
+}
+
+// LeftAlone returns the rule whose `steer: false` has set the rules and the
+// defaults aside, or nil.
+func (d *Decision) LeftAlone() *Entry { return d.alone }
+
+// Defaults returns the defaults in force: the policy's, or none for a program
+// that is left alone.
+func (d *Decision) Defaults() policy.Defaults { return *d.defaults }
+
+// Power returns the power that has ordered the candidate among the GPUs of its
+// rule, or among those of the defaults.
+func (c Candidate) Power() policy.Power {
+	if c.Rule == nil {
+		return c.decision.power
+	}
+	return c.Rule.Power.Or(c.decision.power)
+}
+
+// Denial returns the first denial that matches a GPU which is no candidate, and
+// words all that do, as in `denied by deny entry "old" (policy.yaml:4): it hangs`.
+// It returns nil for any other GPU.
+func (d *Decision) Denial(id string) (*Entry, string) {
+	g := slices.IndexFunc(d.facts.gpus, func(g hw.GPU) bool { return g.ID == id })
+	if g < 0 || d.hasCandidate(g) {
+		return nil, ""
+	}
+	for i := range d.program.denials {
+		if d.denialRow(i).gpus()[g] == matched {
+			return &d.program.denials[i].Entry, d.exclusion(g)
+		}
+	}
+	return nil, ""
+}
+
+func (d *Decision) hasCandidate(g int) bool {
+	return slices.ContainsFunc(d.Candidates, func(c Candidate) bool { return int(c.gpu) == g })
+}
+
+// Limit returns the rule whose `fallback: none` ends the list, or nil.
+func (d *Decision) Limit() *Entry {
+	if r := d.ender(); r != nil {
+		return &r.Entry
+	}
+	return nil
 }
 
 // limiter returns the first rule that applies and has the given fallback, or nil.
@@ -166,6 +237,7 @@ const (
 	// Of an entry.
 	skipped // its `when` does not hold
 	applies
+	setAside // its `when` holds, but the program is left alone
 
 	// Of either.
 	failed // an expression failed
@@ -198,7 +270,7 @@ func (d *Decision) requestRow() row { return d.ruleRow(len(d.program.rules)) }
 
 // A failure is an expression that failed at run time.
 type failure struct {
-	entry   *entry
+	entry   *Entry
 	problem *condition.Problem
 	denial  bool
 }

@@ -24,6 +24,7 @@ type Explanation struct {
 
 // An Outcome is what became of one rule or denial.
 type Outcome struct {
+	Entry *Entry `json:"-"`
 	// Name is as [Candidate.RuleName] gives it.
 	Name   string     `json:"name"`
 	Source policy.Pos `json:"source,omitzero"`
@@ -63,7 +64,7 @@ func (d *Decision) Explain() Explanation {
 			e.Notes = append(e.Notes, "the request's backend is dropped: "+why)
 		}
 	}
-	if why := d.lacks(d.program.policy.Defaults.Backends.Value); why != "" {
+	if why := d.lacks(d.defaults.Backends.Value); why != "" {
 		e.Notes = append(e.Notes, "dropped from the defaults' backends: "+why)
 	}
 	return e
@@ -91,7 +92,7 @@ type explainer struct {
 
 func (x *explainer) denial(i int) Outcome {
 	d, row := &x.program.denials[i], x.denialRow(i)
-	o := x.outcome(&d.entry, d.When, row[0])
+	o := x.outcome(&d.Entry, d.When, row[0])
 	for g, m := range row.gpus() {
 		switch m {
 		case unmatched:
@@ -105,7 +106,7 @@ func (x *explainer) denial(i int) Outcome {
 
 func (x *explainer) rule(i int) Outcome {
 	r, row := &x.program.rules[i], x.ruleRow(i)
-	o := x.outcome(&r.entry, r.When, row[0])
+	o := x.outcome(&r.Entry, r.When, row[0])
 	if why := x.lacks(r.Backends.Value); why != "" && o.Applies {
 		o.Reason += "; dropped from its backends: " + why
 	}
@@ -134,11 +135,16 @@ func (x *explainer) rule(i int) Outcome {
 	return o
 }
 
-func (x *explainer) outcome(e *entry, when policy.Condition, m mark) Outcome {
-	o := Outcome{Name: e.label, Source: e.pos, Applies: m == applies, Reason: "applies"}
+func (x *explainer) outcome(e *Entry, when policy.Condition, m mark) Outcome {
+	o := Outcome{Entry: e, Name: e.label, Source: e.pos, Applies: m == applies, Reason: "applies"}
 	switch m {
 	case unvisited:
-		o.Reason = "not reached: " + x.ender().cite() + " ends the list"
+		o.Reason = "not reached: " + cmp.Or(x.alone, x.Limit()).Cite() + " ends the list"
+	case setAside:
+		o.Applies, o.Reason = true, "applies, but "+x.alone.Cite()+" has steer: false"
+		if e == x.alone {
+			o.Reason = "applies, and leaves the program alone"
+		}
 	case skipped:
 		o.Reason = "does not apply: " + x.mismatch(when, match.When, x.compiler.When)
 	case failed:

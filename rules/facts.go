@@ -21,14 +21,25 @@ type Facts struct {
 	facts []*condition.GPU
 	// The hardware in the order of each power.
 	auto, low, high []int
+	// adapters holds, on WSL 2, the same machine with each vendor's adapter. In
+	// those, assumed is the GPU that was given a vendor.
+	adapters []*Facts
+	assumed  *hw.GPU
 }
 
 // FactsOf prepares m, whose GPUs must not change afterwards.
 func FactsOf(m *hw.Machine) *Facts {
+	f := plainFacts(m)
+	f.adapters = withAdapters(m)
+	return f
+}
+
+func plainFacts(m *hw.Machine) *Facts {
 	f := &Facts{os: m.Host.OS, system: systemOf(m.Host.OS), host: condition.HostOf(m.Host)}
 	// A listed software adapter, such as Windows' Basic Render Driver, is the
 	// implied renderer under another name.
-	f.gpus = slices.DeleteFunc(append(make([]hw.GPU, 0, len(m.GPUs)+1), m.GPUs...), func(g hw.GPU) bool { return g.Kind == hw.KindSoftware })
+	f.gpus = append(make([]hw.GPU, 0, len(m.GPUs)+1), m.GPUs...)
+	f.gpus = slices.DeleteFunc(f.gpus, func(g hw.GPU) bool { return g.Kind == hw.KindSoftware })
 	slices.SortFunc(f.gpus, func(a, b hw.GPU) int { return cmp.Compare(a.ID, b.ID) })
 	f.gpus = append(f.gpus, hw.Software())
 

@@ -11,9 +11,9 @@ import (
 // entries read.
 type likeness struct{ hostName, battery, driverVersion, ids bool }
 
-func likenessOf(entries []*entry) likeness {
+func likenessOf(entries []*Entry) likeness {
 	reads := func(facts ...string) bool {
-		return slices.ContainsFunc(entries, func(e *entry) bool { return slices.ContainsFunc(facts, e.reads) })
+		return slices.ContainsFunc(entries, func(e *Entry) bool { return slices.ContainsFunc(facts, e.reads) })
 	}
 	return likeness{
 		reads("host.name"), reads("host.on_battery"), reads("gpu.driver_version"),
@@ -49,13 +49,20 @@ func (l likeness) states(f *Facts) []*Facts {
 	if !l.battery {
 		return []*Facts{f}
 	}
-	mains, battery := *f, *f
-	mains.host.OnBattery, mains.host.OnBatteryKnown = false, true
-	battery.host.OnBattery, battery.host.OnBatteryKnown = true, true
 	if f.host.OnBatteryKnown {
-		return []*Facts{&mains, &battery}
+		return []*Facts{f.withBattery(false), f.withBattery(true)}
 	}
-	return []*Facts{&mains, &battery, f}
+	return []*Facts{f.withBattery(false), f.withBattery(true), f}
+}
+
+func (f *Facts) withBattery(onBattery bool) *Facts {
+	with := *f
+	with.host.OnBattery, with.host.OnBatteryKnown = onBattery, true
+	with.adapters = nil
+	for _, adapter := range f.adapters {
+		with.adapters = append(with.adapters, adapter.withBattery(onBattery))
+	}
+	return &with
 }
 
 func (f *Facts) onBattery() hw.Flag {

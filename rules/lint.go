@@ -74,7 +74,7 @@ func (p *Program) idleFallback(i int) string {
 	}
 	for j := 0; j < i && own == policy.FallbackSoftware; j++ {
 		if earlier := &p.rules[j]; earlier.Fallback.Or("") == policy.FallbackHardware && implies(r.When, earlier.When) {
-			return fmt.Sprintf(idle, own, earlier.cite()+" has", earlier.Fallback.Value, "")
+			return fmt.Sprintf(idle, own, earlier.Cite()+" has", earlier.Fallback.Value, "")
 		}
 	}
 	defaults := p.policy.Defaults.Fallback.Or(policy.FallbackSoftware)
@@ -120,12 +120,12 @@ func (p *Program) unreachable(i int) string {
 		const never = "can never be reached: %s applies whenever it does, and %s (move this rule above it)"
 		switch fallback := earlier.Fallback.Or(""); {
 		case fallback == policy.FallbackNone:
-			return fmt.Sprintf(never, earlier.cite(), "has fallback: none")
+			return fmt.Sprintf(never, earlier.Cite(), "has fallback: none")
 		case software && fallback == policy.FallbackHardware:
-			return fmt.Sprintf(never, earlier.cite(), "has fallback: hardware")
+			return fmt.Sprintf(never, earlier.Cite(), "has fallback: hardware")
 		case !software && !onlySettings && !earlier.onlySoftware && implies(r.GPU, earlier.GPU) &&
 			earlier.Backends.IsSet == r.Backends.IsSet && setOf(r.Backends.Value)&^setOf(earlier.Backends.Value) == 0:
-			return fmt.Sprintf(never, earlier.cite(), "takes all its GPUs first")
+			return fmt.Sprintf(never, earlier.Cite(), "takes all its GPUs first")
 		}
 	}
 	return ""
@@ -158,7 +158,7 @@ func implies(a, b policy.Condition) bool {
 }
 
 // passingID warns of an ID that holds until reboot, and suggests a lasting key.
-func (f *Facts) passingID(e *entry) string {
+func (f *Facts) passingID(e *Entry) string {
 	for _, id := range []struct{ field, title string }{{"luid", "LUID"}, {"registry_id", "registry ID"}} {
 		values := e.gpu.Values("gpu." + id.field)
 		if len(values) == 0 {
@@ -188,7 +188,7 @@ func (p *Program) tryRequests(f *Facts, requests []policy.Request) []finding {
 
 	wantHardware := slices.ContainsFunc(f.gpus[:f.software()], func(g hw.GPU) bool { return g.Unusable == "" })
 	var warnings []finding
-	failed := map[*entry]bool{}
+	failed := map[*Entry]bool{}
 	for i, req := range requests {
 		d, err := p.Decide(f, req)
 		if err != nil {
@@ -224,5 +224,5 @@ func (d *Decision) culprit() policy.Pos {
 	if r := d.ender(); r != nil {
 		return r.pos
 	}
-	return d.program.policy.Defaults.Fallback.Pos
+	return d.defaults.Fallback.Pos
 }

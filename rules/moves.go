@@ -101,7 +101,7 @@ func (l *moveList) list(w *walk, both [2]Candidate, set space.Set, incidental bo
 		req, both := withFixed(example, l.fixed), both
 		// The walk's word is not enough where an entry is opaque, or the app has a second name.
 		for side := 0; side < len(both) && (l.opaque || ident.AppStem(example.App) != example.App); side++ {
-			d, _ := l.programs[side].decide(w.facts, req, nil) // Compare has checked the request
+			d := l.programs[side].decide(w.facts, req, nil)
 			both[side] = first(d)
 			l.sets.Spend(len(l.steps) / 8)
 		}

@@ -123,7 +123,7 @@ func (w *walk) replay(p *progress, side int) func(policy.Power, policy.Backend) 
 	return func(power policy.Power, backend policy.Backend) *Decision {
 		w.sets.Spend(1)
 		req := withFixed(policy.Request{Power: power, Backend: backend}, w.fixed)
-		d, _ := program.decide(w.facts, req, given) // Compare has checked the request
+		d := program.decide(w.facts, req, given)
 		return d
 	}
 }

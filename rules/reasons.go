@@ -22,14 +22,16 @@ func (c Candidate) Reason() string {
 		return "a backend that the policy does not ask for, tried before software is"
 	case c.Rule == nil && c.GPU.Kind == hw.KindSoftware:
 		return "the last resort, after all hardware"
+	case d.alone != nil:
+		return fmt.Sprintf("%s has steer: false, so power %s orders the GPUs", d.alone.Cite(), d.power)
 	case c.Rule == nil:
 		return fmt.Sprintf("no rule chose it, so the defaults do, by power %s", d.power)
 	}
 	r := &d.program.rules[c.rule]
-	reason := r.cite() + " matches it"
+	reason := r.Cite() + " matches it"
 	switch {
 	case c.GPU.Kind == hw.KindSoftware:
-		return r.cite() + " asks for software"
+		return r.Cite() + " asks for software"
 	case count(d.ruleRow(int(c.rule)).gpus(), added) < 2:
 		return reason
 	case r.prefer != nil:
@@ -53,7 +55,7 @@ func (d *Decision) exclusion(g int) string {
 		if denial.Backends.IsSet {
 			why += " on " + strings.Join(names(denial.Backends.Value), ", ")
 		}
-		if why += " by " + denial.cite(); denial.Reason != "" {
+		if why += " by " + denial.Cite(); denial.Reason != "" {
 			why += ": " + denial.Reason
 		}
 		all = append(all, why)
@@ -71,9 +73,9 @@ func (d *Decision) rejection(g int) string {
 		r = cmp.Or(d.limiter(policy.FallbackHardware), r)
 	}
 	if r != nil {
-		return fmt.Sprintf("left out: %s has fallback: %s", r.cite(), r.Fallback.Value)
+		return fmt.Sprintf("left out: %s has fallback: %s", r.Cite(), r.Fallback.Value)
 	}
-	fallback := d.program.policy.Defaults.Fallback
+	fallback := d.defaults.Fallback
 	return fmt.Sprintf("left out: no rule adds it, and the defaults (%s) have fallback: %s",
 		cmp.Or(plain.Place(fallback.Pos.File, fallback.Pos.Line, 0), "built in"), fallback.Value)
 }

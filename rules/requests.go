@@ -14,7 +14,7 @@ import (
 func (p *Program) Requests() []policy.Request {
 	all := []policy.Request{{}}
 	seen := map[string]bool{all[0].String(): true}
-	add := func(e *entry) {
+	add := func(e *Entry) {
 		for _, req := range e.requests() {
 			if key := req.String(); !seen[key] {
 				seen[key] = true
@@ -23,15 +23,15 @@ func (p *Program) Requests() []policy.Request {
 		}
 	}
 	for i := range p.rules {
-		add(&p.rules[i].entry)
+		add(&p.rules[i].Entry)
 	}
 	for i := range p.denials {
-		add(&p.denials[i].entry)
+		add(&p.denials[i].Entry)
 	}
 	return all
 }
 
-func (e *entry) requests() []policy.Request {
+func (e *Entry) requests() []policy.Request {
 	const maxCombinations = 1024
 	values := func(fact string) []string {
 		var all []string

@@ -33,29 +33,14 @@ type Program struct {
 	readsUser bool
 }
 
-// An entry is what rules and denials have in common.
-type entry struct {
-	identity
-	// Only a rule has prefer.
-	when, gpu, prefer *condition.Program
-	// software says whether the entry is also tried on the software renderer.
-	software bool
-	// onlySoftware is set for a rule with a software device type.
-	onlySoftware bool
-}
-
-func (e *entry) reads(fact string) bool {
-	return e.when.Reads(fact) || e.gpu.Reads(fact) || e.prefer.Reads(fact)
-}
-
 // entries returns the denials, then the rules.
-func (p *Program) entries() []*entry {
-	all := make([]*entry, 0, len(p.denials)+len(p.rules))
+func (p *Program) entries() []*Entry {
+	all := make([]*Entry, 0, len(p.denials)+len(p.rules))
 	for i := range p.denials {
-		all = append(all, &p.denials[i].entry)
+		all = append(all, &p.denials[i].Entry)
 	}
 	for i := range p.rules {
-		all = append(all, &p.rules[i].entry)
+		all = append(all, &p.rules[i].Entry)
 	}
 	return all
 }
@@ -69,13 +54,13 @@ func (p *Program) gpuCondition(i int) policy.Condition {
 }
 
 type denial struct {
-	entry
+	Entry
 	*policy.Denial
 	backends backendSet
 }
 
 type rule struct {
-	entry
+	Entry
 	*policy.Rule
 }
 
@@ -154,8 +139,8 @@ func (c *compiler) keep(p *condition.Program, problems []condition.Problem) *con
 	return p
 }
 
-func (c *compiler) entry(when, gpu policy.Condition) entry {
-	e := entry{identity: c.identity, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
+func (c *compiler) entry(when, gpu policy.Condition) Entry {
+	e := Entry{identity: c.identity, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
 	e.software = slices.Contains(e.gpu.Values("gpu.kind"), "software") || slices.Contains(e.gpu.Values("gpu.id"), "software")
 	return e
 }

@@ -160,7 +160,7 @@ func (s *scene) misses(p *condition.Program) (suspects []suspect) {
 }
 
 // gpuMisses returns the misses of an entry's `gpu` on each usable GPU.
-func (s *scene) gpuMisses(e *entry) (all []suspect) {
+func (s *scene) gpuMisses(e *Entry) (all []suspect) {
 	for g := range s.facts.software() {
 		if on := (scene{s.facts, s.request, s.app, g}); s.facts.gpus[g].Unusable == "" {
 			for _, l := range on.misses(e.gpu) {

@@ -18,7 +18,7 @@ import (
 // concurrent use.
 type Survey struct {
 	program   *Program
-	entries   []*entry
+	entries   []*Entry
 	divisions []division
 	requests  []policy.Request
 	likeness  likeness
@@ -124,7 +124,7 @@ func (s *Survey) examine(k *machineKind, i int) {
 }
 
 // reaches reports whether an entry's `gpu` matches anything that it is tried on.
-func (f *Facts) reaches(e *entry, req policy.Request) bool {
+func (f *Facts) reaches(e *Entry, req policy.Request) bool {
 	runner := condition.Runner{Env: f.env(req)}
 	for g, facts := range f.facts {
 		runner.Env.GPU = facts

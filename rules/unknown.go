@@ -83,14 +83,14 @@ func (d *Decision) tests(fact string) bool {
 	if _, err := ident.ParseUUID(d.request.GPU); fact == "gpu.uuid" && err == nil {
 		return true
 	}
-	reads := func(e *entry, row row) bool { return e.when.Reads(fact) || row[0] == applies && e.gpu.Reads(fact) }
+	reads := func(e *Entry, row row) bool { return e.when.Reads(fact) || row[0] == applies && e.gpu.Reads(fact) }
 	for i := range d.program.denials {
-		if reads(&d.program.denials[i].entry, d.denialRow(i)) {
+		if reads(&d.program.denials[i].Entry, d.denialRow(i)) {
 			return true
 		}
 	}
 	for i := range d.program.rules {
-		if reads(&d.program.rules[i].entry, d.ruleRow(i)) {
+		if reads(&d.program.rules[i].Entry, d.ruleRow(i)) {
 			return true
 		}
 		if len(d.Candidates) > 0 && int(d.Candidates[0].rule) == i {
@@ -147,7 +147,7 @@ func (d *Decision) doubts() []string {
 			doubts = append(doubts, fmt.Sprintf("%s is unknown, so it is a guess that %s puts %s first", k.of(gpus), by, first.GPU.ID))
 		}
 	}
-	named := d.program.policy.Defaults.Backends.Value
+	named := d.defaults.Backends.Value
 	if d.request.Backend != "" {
 		named = []policy.Backend{d.request.Backend}
 	}

@@ -100,7 +100,7 @@ func (w *walk) effectsOf(s *step) (effects []effect) {
 		alone.denials = []denial{*s.denials[s.side(newSide)]}
 	}
 	for i := range s.cells {
-		d, _ := alone.decide(w.facts, s.cells[i].example, nil) // Compare has checked the request
+		d := alone.decide(w.facts, s.cells[i].example, nil)
 		w.failed = w.failed || d.Failed() && s.has(newSide)
 		if e, acts := effectOf(d); acts {
 			e.step, e.cell = s, &s.cells[i]

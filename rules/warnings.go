@@ -31,13 +31,18 @@ func (d *Decision) Warnings() []string {
 	}
 	at := &scene{d.facts, d.request, new(condition.AppOf(d.request)), d.facts.software()}
 	for i := range d.program.denials {
-		warnings = append(warnings, d.missWarnings(at, &d.program.denials[i].entry, d.denialRow(i))...)
+		warnings = append(warnings, d.missWarnings(at, &d.program.denials[i].Entry, d.denialRow(i))...)
 	}
 	warnings = append(warnings, d.ruleWarnings(at)...)
 	if len(d.Candidates) == 0 {
 		return slices.Concat(warnings, d.hardwareWarnings(), d.fallbackWarnings())
 	}
 	warnings = append(warnings, d.doubts()...)
+	if g := d.facts.assumed; g != nil {
+		warnings = append(warnings, fmt.Sprintf(
+			"WSL 2 does not show Windows' adapters, so it is a guess that one is by %s; only `run` and `env` ask for it",
+			g.Vendor))
+	}
 	if first := d.Candidates[0]; first.GPU.Kind == hw.KindSoftware && first.Rule == nil && !first.named {
 		warnings = append(warnings, d.hardwareWarnings()...)
 		warnings = append(warnings, "falling back to the software renderer, which is slow")
@@ -57,7 +62,7 @@ func (d *Decision) requestWarning() string {
 		case why != "":
 			return wanted + " is " + why
 		case d.overruled != nil:
-			return fmt.Sprintf("%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.cite())
+			return fmt.Sprintf("%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.Cite())
 		}
 	}
 	return wanted + " is not in this machine"
@@ -80,23 +85,23 @@ func (d *Decision) ruleWarnings(at *scene) []string {
 	var warnings []string
 	for i := range min(end+1, len(d.program.rules)) {
 		r, row := &d.program.rules[i], d.ruleRow(i)
-		misses := d.missWarnings(at, &r.entry, row)
+		misses := d.missWarnings(at, &r.Entry, row)
 		switch warnings = append(warnings, misses...); {
 		case i == end || row[0] != applies || row.has(failed):
 		case row.has(excluded):
 			for g, m := range row.gpus() {
 				if m == excluded {
-					warnings = append(warnings, fmt.Sprintf("%s matches %s, but it is %s", r.cite(), d.facts.gpus[g].ID, d.exclusion(g)))
+					warnings = append(warnings, fmt.Sprintf("%s matches %s, but it is %s", r.Cite(), d.facts.gpus[g].ID, d.exclusion(g)))
 				}
 			}
 		case row.has(barred):
-			warnings = append(warnings, r.cite()+" asks for software, but an earlier fallback: hardware bars it")
+			warnings = append(warnings, r.Cite()+" asks for software, but an earlier fallback: hardware bars it")
 		case row.has(noBackend):
-			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.cite(), d.lacks(r.Backends.Value)))
+			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.Cite(), d.lacks(r.Backends.Value)))
 		case r.gpu != nil && len(misses) == 0:
 			hint := d.facts.hint(r.gpu)
 			if !served || hint != "" || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
-				warnings = append(warnings, fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.cite(), describe(r.GPU), hint))
+				warnings = append(warnings, fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.Cite(), describe(r.GPU), hint))
 			}
 		}
 	}
@@ -104,9 +109,9 @@ func (d *Decision) ruleWarnings(at *scene) []string {
 }
 
 // missWarnings name the values that keep an entry from doing what it seems meant to.
-func (d *Decision) missWarnings(at *scene, e *entry, row row) (warnings []string) {
+func (d *Decision) missWarnings(at *scene, e *Entry, row row) (warnings []string) {
 	var misses []suspect
-	if row[0] == applies || row[0] == skipped {
+	if row[0] == applies || row[0] == skipped || row[0] == setAside {
 		misses = at.misses(e.when)
 	}
 	if row[0] == applies || len(misses) > 0 {

@@ -35,3 +35,4 @@ rules:
     args: [--Kiosk, "a b"]
     probe: false
     family: chromium
+    steer: true

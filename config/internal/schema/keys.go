@@ -89,6 +89,7 @@ var (
 		{Name: "args", Type: Argument, List: true, Doc: "Arguments for a started program. ${gpu.FIELD} stands for a field of its GPU."},
 		{Name: "probe", Type: Bool, Doc: "Whether a launch tests each candidate before it starts the program."},
 		{Name: "family", Type: Keyword, Words: &keyword.Family, Doc: "How the program is steered: by Chromium's switches, by the drop-in libEGL, or by variables alone."},
+		{Name: "steer", Type: Bool, Doc: "False leaves the program alone: only denials hold for it."},
 	}}
 	Display = Section{"display", `under a rule's "display"`, []Key{
 		{Name: "device_type", Type: Keyword, Words: &keyword.DeviceType, Doc: "Hardware, or one of the software renderers."},

@@ -65,10 +65,7 @@ func (c *Compiler) Dependence(p *Program, fixed policy.Request) Dependence {
 	if !p.ReadsRequest() {
 		return Dependence{}
 	}
-	// A program has let go of its tree, so that is made again.
-	s := &source{policy: p.source.policy, text: p.source.text, terms: p.source.terms, keys: p.source.keys}
-	c.cost = 0
-	tree := c.tree(s, gpuGlobals)
+	_, tree := c.rebuild(p)
 	a := analysis{free: [...]bool{Name: fixed.App == "", User: fixed.User == "", Tags: len(fixed.Tags) == 0}}
 	a.aliases = slices.DeleteFunc(AppOf(fixed).Names, func(name string) bool { return name == "" })
 	a.visit(tree, true)

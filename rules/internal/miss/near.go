@@ -16,10 +16,33 @@ import (
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 )
 
+// commandsOf holds the commands of the programs that people know by another name.
+var commandsOf = map[string][]string{
+	"googlechrome":     {"chrome"},
+	"vscode":           {"code", "code-oss", "code-insiders"},
+	"visualstudiocode": {"code", "code-oss", "code-insiders"},
+	"vscodium":         {"codium"},
+	"edge":             {"msedge"},
+	"microsoftedge":    {"msedge"},
+	"mozillafirefox":   {"firefox", "firefox-esr"},
+	"libreoffice":      {"soffice", "soffice.bin"},
+	"obsstudio":        {"obs", "obs64"},
+	"davinciresolve":   {"resolve"},
+	"autocad":          {"acad"},
+	"solidworks":       {"sldworks"},
+}
+
 // App reports whether a program's name is nearly the wanted one.
 func App(want, have string) bool {
 	if condition.HasWildcard(want) {
 		return dotStar(want, have) || ident.AppStem(want) != want && condition.Glob(ident.AppStem(want), have) && letters(ident.AppStem(want)) != ""
+	}
+	// As in "Google Chrome" and vscode.
+	if slices.Contains(commandsOf[letters(want)], have) {
+		return true
+	}
+	if dashed := strings.ReplaceAll(want, " ", "-"); dashed != want && App(dashed, have) {
+		return true
 	}
 	if before, after, found := strings.Cut(have, want); found && len(want) > 2 {
 		// As in google-chrome-stable and blender4.1, but not in freecad or app-10.
