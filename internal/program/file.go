@@ -3,6 +3,7 @@ package program
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 )
 
@@ -17,8 +18,11 @@ func (c *Command) File(first string) string {
 	if c.index > 0 || path == "" {
 		path, _ = exec.LookPath(c.args[c.index]) // a path comes also with ErrDot
 	}
-	if isSandbox(path) {
-		c.Traits |= Sandboxed
+	if traits := sandboxIn(path); traits != 0 {
+		c.Traits |= traits
+		if strings.Contains(path, flatpakExports) {
+			c.FlatpakID = filepath.Base(path)
+		}
 		return ""
 	}
 	// Opening a pipe would hang.
@@ -28,14 +32,21 @@ func (c *Command) File(first string) string {
 	switch head := readHead(path); {
 	case strings.HasPrefix(head, "\x7fELF\x01"):
 		c.Traits |= Foreign
-	case strings.HasPrefix(head, "#!") && isSandbox(head): // as Ubuntu's chromium-browser is
-		c.Traits |= Sandboxed
+	case strings.HasPrefix(head, "#!"):
+		c.Traits |= sandboxIn(head) // as Ubuntu's chromium-browser has
 	}
 	return path
 }
 
-func isSandbox(text string) bool {
-	return strings.Contains(text, "/snap/bin/") || strings.Contains(text, flatpakExports) || strings.Contains(text, "flatpak run ")
+// sandboxIn returns the traits of the sandbox that a path or a script leads into.
+func sandboxIn(text string) Traits {
+	switch {
+	case strings.Contains(text, "/snap/bin/"):
+		return Sandboxed | Snap
+	case strings.Contains(text, flatpakExports), strings.Contains(text, "flatpak run "):
+		return Sandboxed
+	}
+	return 0
 }
 
 func readHead(path string) string {

@@ -19,6 +19,7 @@ func (c *Command) nameFlatpak(ref, command string) {
 	if command == "" {
 		command = flatpakCommand(id)
 	}
+	c.FlatpakID = id
 	id = strings.ToLower(id)
 	c.Name = cmp.Or(ident.AppName(command), id)
 	c.Traits |= Sandboxed
@@ -28,8 +29,7 @@ func (c *Command) nameFlatpak(ref, command string) {
 
 // flatpakCommand returns the command of an installed app, or "".
 func flatpakCommand(id string) string {
-	data := cmp.Or(os.Getenv("XDG_DATA_HOME"), os.Getenv("HOME")+"/.local/share")
-	for _, dir := range []string{cmp.Or(os.Getenv("FLATPAK_USER_DIR"), data+"/flatpak"), cmp.Or(os.Getenv("FLATPAK_SYSTEM_DIR"), "/var/lib/flatpak")} {
+	for _, dir := range FlatpakFolders(os.Getenv) {
 		metadata, _ := os.ReadFile(filepath.Join(dir, "app", id, "current/active/metadata")) // it need not be installed there
 		for line := range strings.Lines(string(metadata)) {
 			if command, ok := strings.CutPrefix(line, "command="); ok {
@@ -38,4 +38,13 @@ func flatpakCommand(id string) string {
 		}
 	}
 	return ""
+}
+
+// FlatpakFolders returns the user's installation of Flatpaks, and the system's.
+func FlatpakFolders(getenv func(string) string) []string {
+	data := cmp.Or(getenv("XDG_DATA_HOME"), getenv("HOME")+"/.local/share")
+	return []string{
+		cmp.Or(getenv("FLATPAK_USER_DIR"), data+"/flatpak"),
+		cmp.Or(getenv("FLATPAK_SYSTEM_DIR"), "/var/lib/flatpak"),
+	}
 }

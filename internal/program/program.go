@@ -22,18 +22,32 @@ type Command struct {
 	// Env holds the variables that the wrappers set, as NAME=value, and those
 	// that they remove, as NAME.
 	Env []string
+	// FlatpakID is the program's, as it is spelt on disk, if it is a Flatpak.
+	FlatpakID string
 
+	// args are the words of the command line. Those of a shell's script stand in
+	// the place of that script.
 	args []string
+	// script is set if one of the wrappers is a shell.
+	script *script
+	// wrappers are those that have been stepped into, from the outside in.
+	wrappers []usedWrapper
 	// index is that of the program in args, and own that of its first argument.
 	index, own int
-	// client is the index of what a compositor among the wrappers starts.
-	client int
+	// inside is the index of what is started by the last wrapper that is a display
+	// server or changes a variable, and envBefore is the length of Env up to there.
+	inside, envBefore int
 	// permuted says that a wrapper would take added switches for its own.
 	permuted bool
 }
 
+type usedWrapper struct {
+	name   string
+	traits Traits
+}
+
 // Traits is a set of what wrappers can do to a program.
-type Traits uint8
+type Traits uint16
 
 // The traits.
 const (
@@ -50,7 +64,16 @@ const (
 	// OnWayland and OnX11 say that a wrapper is the program's display server.
 	OnWayland
 	OnX11
+	// OnXvfb says that a wrapper starts an X server which has no GPU.
+	OnXvfb
+	// VirtualGL draws for the program, and sends the picture to its display.
+	VirtualGL
+	// Snap is the sandbox. It comes with Sandboxed.
+	Snap
 )
+
+// OwnServer is the set of traits that give a program a display server of its own.
+const OwnServer = OnWayland | OnX11 | OnXvfb
 
 // Has reports whether t has any of the given traits.
 func (t Traits) Has(traits Traits) bool { return t&traits != 0 }
@@ -65,11 +88,11 @@ func Parse(args []string) Command {
 	for c.unwrap() {
 	}
 	c.own = c.index + 1
-	if dashes := slices.Index(args[c.own:], "--"); c.permuted && dashes >= 0 {
+	if dashes := slices.Index(c.args[c.own:], "--"); c.permuted && dashes >= 0 {
 		c.own, c.permuted = c.own+dashes+1, false
 	}
 	if c.Name == "" {
-		c.name(args[c.index])
+		c.name(c.Word())
 	}
 	return c
 }
@@ -121,19 +144,64 @@ func (c Command) Switches() []string {
 	return own
 }
 
+// Word returns the program as it was typed: a name or a path.
+func (c Command) Word() string {
+	if len(c.args) == 0 {
+		return ""
+	}
+	return c.args[c.index]
+}
+
+// Arguments returns all that follows the program.
+func (c Command) Arguments() []string { return c.args[c.own:] }
+
+// Wrapper returns the name of the innermost wrapper that has given the program
+// one of the traits, or "".
+func (c Command) Wrapper(traits Traits) string {
+	for _, w := range slices.Backward(c.wrappers) {
+		if w.traits.Has(traits) {
+			return w.name
+		}
+	}
+	return ""
+}
+
+// LastEnv returns the part of Env that takes effect after the variables of
+// [Command.With], as Flatpak's --env does.
+func (c Command) LastEnv() []string { return c.Env[c.envBefore:] }
+
 // With returns the command line with more arguments for the program. They go
-// last, but before its "--". The variables, as NAME=value, are set inside the
-// compositor that wraps it.
+// last, but before its "--". The variables are arguments for env(1), which is put
+// inside every wrapper that is a display server or changes a variable.
 func (c Command) With(added, variables []string) []string {
 	if c.permuted && len(added) > 0 {
 		added = append([]string{"--"}, added...)
 	}
-	args := slices.Insert(slices.Clone(c.args), c.own+len(c.Switches()), added...)
-	if len(variables) == 0 {
-		return args
+	if len(variables) > 0 {
+		variables = append([]string{"env"}, variables...)
+		if strings.Contains(c.args[c.inside], "=") { // env would take this path for a variable
+			variables = append(variables, "nice", "-n0")
+		}
 	}
-	if strings.Contains(args[c.client], "=") { // env would take this path for a variable
-		variables = append(slices.Clip(variables), "nice", "-n0")
+	// The later place goes first, so that the earlier one does not move.
+	line := c.line()
+	line = c.insert(line, c.own+len(c.Switches()), added)
+	return c.insert(line, c.inside, variables)
+}
+
+// line returns the command line as it was given.
+func (c Command) line() []string {
+	if c.script != nil {
+		return slices.Clone(c.script.line)
 	}
-	return slices.Insert(args, c.client, append([]string{"env"}, variables...)...)
+	return slices.Clone(c.args)
+}
+
+// insert puts words into a command line, before what is args[at].
+func (c Command) insert(line []string, at int, words []string) []string {
+	if c.script == nil || at < c.script.index {
+		return slices.Insert(line, at, words...)
+	}
+	line[c.script.index] = c.script.insert(line[c.script.index], at-c.script.index, words)
+	return line
 }

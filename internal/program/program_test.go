@@ -36,7 +36,7 @@ func TestProgramsAreFoundInsideTheirWrappers(t *testing.T) {
 		{"flatpak run org.blender.Blender//beta +", "org.blender.blender flatpak org.blender.blender blender", "", program.Sandboxed},
 		{"/var/lib/flatpak/exports/bin/com.obsproject.Studio +", "obs com.obsproject.studio studio", "", program.Sandboxed},
 		{"flatpak update x +", "flatpak", "", 0},
-		{"snap run libreoffice.impress +", "libreoffice.impress snap libreoffice impress", "", program.Sandboxed},
+		{"snap run libreoffice.impress +", "libreoffice.impress snap libreoffice impress", "", program.Sandboxed | program.Snap},
 		{`env WINEPREFIX=/p wine C:\Games\Doom.EXE +`, "doom env wine", "WINEPREFIX=/p", program.Wine},
 		{"wine start /d /g /wait /unix /g/Doom.exe +", "doom wine", "", program.Wine},
 		{"cage -m last -- chromium --kiosk + -- url", "chromium cage", "", program.OnWayland},
@@ -48,7 +48,19 @@ func TestProgramsAreFoundInsideTheirWrappers(t *testing.T) {
 		{"gamescope + --", "gamescope", "", 0},
 		{steam + " /g/Cyberpunk2077.exe -skip +", "cyberpunk2077 steam-launch-wrapper reaper _v2-entry-point proton", "", program.Sandboxed | program.Wine},
 		{"reaper song.rpp +", "reaper", "", 0},
-		{"prime-run vkcube +", "vkcube prime-run", "__NV_PRIME_RENDER_OFFLOAD=1", 0},
+		{"prime-run vkcube +", "vkcube prime-run", "__NV_PRIME_RENDER_OFFLOAD=1 __GLX_VENDOR_LIBRARY_NAME=nvidia __VK_LAYER_NV_optimus=NVIDIA_only", 0},
+		{"gamescope -f -W 1920 --filter fsr game ++", "game gamescope", "", program.OnX11},
+		{"game-performance dbus-run-session -- timeout -k 5 1h game +", "game game-performance dbus-run-session timeout", "", 0},
+		{"uwsm app -s b -- firejail --net=none --env=A=1 --rmenv=B game +", "game uwsm firejail", "A=1 B", 0},
+		{"uwsm start sway +", "uwsm", "", 0},
+		{"umu-run /g/Doom.exe +", "doom umu-run", "", program.Sandboxed | program.Wine},
+		{"env A=1 sudo -u kiosk B=2 app +", "app env sudo", "LD_LIBRARY_PATH B=2", program.Forgetful},
+		{"sudo -Eu kiosk app +", "app sudo", "LD_LIBRARY_PATH", 0},
+		{"sudo --preserve-env=A app +", "app sudo", "LD_LIBRARY_PATH", program.Forgetful},
+		{"systemd-run --user app +", "app systemd-run", "", program.Forgetful},
+		{"systemd-run --user --scope -p MemoryMax=1G app +", "app systemd-run", "", 0},
+		{"xvfb-run -a -s -nolisten app +", "app xvfb-run", "", program.OnXvfb},
+		{"vglrun -sp -fps 30 -d /dev/dri/card0 blender +", "blender vglrun", "VGL_DISPLAY=/dev/dri/card0", program.VirtualGL},
 		{"switcherooctl launch -g 1 vkcube +", "vkcube switcherooctl", "", program.Choosing},
 	} {
 		c := program.Parse(strings.Fields(strings.ReplaceAll(tc.command, "+", "")))
@@ -85,7 +97,7 @@ func TestFilesShowWhatCannotSeeTheHostsLibraries(t *testing.T) {
 	for content, want := range map[string]program.Traits{
 		"\x7fELF\x02": 0,
 		"\x7fELF\x01": program.Foreign,
-		"#!/bin/sh\nexec /snap/bin/chromium \"$@\"\n": program.Sandboxed,
+		"#!/bin/sh\nexec /snap/bin/chromium \"$@\"\n": program.Sandboxed | program.Snap,
 		"#!/bin/sh\nexec /opt/chrome \"$@\"\n":        0,
 	} {
 		path := filepath.Join(t.TempDir(), "app")

@@ -3,8 +3,6 @@ package program
 import (
 	"slices"
 	"strings"
-
-	"github.com/gpuselect/gpuselect/internal/ident"
 )
 
 // A wrapper is a program that starts the one named among its arguments. Its
@@ -17,38 +15,98 @@ type wrapper struct {
 	valued, opaque string
 	// operands come before the program.
 	operands int
-	// dashes says that its arguments are not known, but end at a "--". One that
-	// permutes needs none if the program comes first.
+	// dashes says that its arguments end at a "--". One that permutes needs none.
 	dashes bool
 	// permutes says that it takes options from behind the program too.
 	permutes bool
 	// assigns says that NAME=value before the program sets a variable.
 	assigns bool
-	// sets, unsets and forgets are its options that change the environment, and
-	// env is what it always sets.
-	sets, unsets, forgets, env string
-	traits                     Traits
+	// sets and unsets are its options that take a variable, and env is what it always sets.
+	sets, unsets, env string
+	// forgets and keeps are its options that switch the trait Forgetful on and off.
+	forgets, keeps string
+	// device is its option that sets the variable deviceVariable.
+	device, deviceVariable string
+	traits                 Traits
 }
 
 var wrappers = [...]wrapper{
-	{names: "env", valued: "-u --unset -C --chdir -a --argv0", opaque: "-S --split-string", assigns: true, unsets: "-u --unset", forgets: "- -i --ignore-environment"},
+	{
+		names: "env", valued: "-u --unset -C --chdir -a --argv0", opaque: "-S --split-string",
+		assigns: true, unsets: "-u --unset", forgets: "- -i --ignore-environment",
+	},
 	{names: "nice", valued: "-n --adjustment"},
-	{names: "taskset", opaque: "-p --pid", operands: 1},
-	{names: "gamemoderun mangohud nohup setsid"},
+	{names: "ionice", valued: "-c --class -n --classdata", opaque: "-p --pid -P --pgid -u --uid"},
+	{names: "taskset chrt", opaque: "-p --pid", operands: 1},
+	{names: "timeout", valued: "-k --kill-after -s --signal", operands: 1},
+	{names: "time", valued: "-f --format -o --output"},
+	{names: "stdbuf", valued: "-i -o -e"},
+	{names: "nohup setsid dbus-launch"},
+	{names: "dbus-run-session", valued: "--config-file --dbus-daemon"},
+	{names: "systemd-inhibit", valued: "--what --who --why --mode"},
+	{names: "systemd-cat", valued: "-t --identifier -p --priority"},
+	{names: "uwsm", verb: "app", valued: "-s -t -a -u -d -S -p"},
+	{names: "uwsm-app app2unit", valued: "-s -t -a -u -d -S -p"},
+	{names: "firejail", sets: "--env", unsets: "--rmenv"},
+
+	// These start the program with another environment than their own.
+	{
+		names: "sudo", valued: "-u --user -g --group -p --prompt -C -D --chdir -R -r -T -t", opaque: "-e --edit -l --list",
+		assigns: true, keeps: "-E --preserve-env", env: "LD_LIBRARY_PATH", traits: Forgetful,
+	},
+	{names: "doas pkexec run0", valued: "-u --user -g --group -C -D --chdir", traits: Forgetful},
+	{
+		names: "systemd-run", valued: "-u --unit -p --property -E --setenv --slice --description --uid --gid --nice",
+		sets: "-E --setenv", keeps: "--scope", traits: Forgetful,
+	},
+
 	{names: "flatpak", verb: "run", sets: "--env", unsets: "--unset-env", forgets: "--clear-env", traits: Sandboxed},
-	{names: "snap", verb: "run", traits: Sandboxed},
-	{names: "wine wine64 wine-stable wine-development", traits: Wine},
+	{names: "snap", verb: "run", traits: Sandboxed | Snap},
+
 	{names: "cage", valued: "-m", permutes: true, traits: OnWayland},
-	{names: "gamescope", dashes: true, permutes: true, traits: OnX11},
+	{names: "gamescope", valued: gamescopeValued, dashes: true, permutes: true, traits: OnX11},
+	{
+		names: "xvfb-run", traits: OnXvfb,
+		valued: "-e --error-file -f --auth-file -n --server-num -p --xauth-protocol -s --server-args -w --wait",
+	},
+
+	{names: "gamemoderun mangohud game-performance obs-gamecapture steam-run"},
+	{names: "powerprofilesctl", verb: "launch", valued: "-p --profile -r --reason -i --appid"},
+	{names: "wine wine64 wine-stable wine-development", traits: Wine},
+	{names: "umu-run", opaque: "--config", traits: Sandboxed | Wine},
 
 	// Steam's %command%, from the outside in.
 	{names: "steam-launch-wrapper reaper", dashes: true},
 	{names: "_v2-entry-point scout-on-soldier-entry-point-v2", dashes: true, traits: Sandboxed},
 	{names: "proton", operands: 1, traits: Wine},
 
-	{names: "prime-run nvidia-offload", env: "__NV_PRIME_RENDER_OFFLOAD=1"},
-	{names: "optirun primusrun", valued: "-b --bridge -c --vgl-compress", traits: Choosing},
+	{names: "prime-run nvidia-offload", env: "__NV_PRIME_RENDER_OFFLOAD=1 __GLX_VENDOR_LIBRARY_NAME=nvidia __VK_LAYER_NV_optimus=NVIDIA_only"},
+	{names: "optirun primusrun pvkrun", valued: "-b --bridge -c --vgl-compress", traits: Choosing},
 	{names: "switcherooctl", verb: "launch", valued: "-g --gpu", traits: Choosing},
+	{
+		names: "vglrun", valued: "-c -cl -d -fps -gamma -ld -ms -np -p -q -samp -st",
+		device: "-d", deviceVariable: "VGL_DISPLAY", traits: VirtualGL,
+	},
+}
+
+const gamescopeValued = "-W -H -w -h -r -o -m -S -F -O -T -C -R --output-width --output-height --nested-width " +
+	"--nested-height --nested-refresh --nested-unfocused-refresh --max-scale --scaler --filter --sharpness " +
+	"--fsr-sharpness --prefer-output --prefer-vk-device --backend --framerate-limit --xwayland-count " +
+	"--display-index --force-orientation --cursor --hide-cursor-delay --hdr-sdr-content-nits"
+
+// shells are unwrapped if they are given one plain command with -c.
+const shells = "sh bash dash zsh ksh"
+
+// IsWrapper reports whether a program of this name is known to start the one
+// that its arguments name.
+func IsWrapper(name string) bool { return among(shells, name) || wrapperNamed(name) != nil }
+
+func wrapperNamed(name string) *wrapper {
+	i := slices.IndexFunc(wrappers[:], func(w wrapper) bool { return among(w.names, name) })
+	if i < 0 {
+		return nil
+	}
+	return &wrappers[i]
 }
 
 func among(list, word string) bool {
@@ -58,120 +116,4 @@ func among(list, word string) bool {
 		}
 	}
 	return false
-}
-
-// unwrap steps into the wrapper at c.index, and reports whether there may be another.
-func (c *Command) unwrap() bool {
-	name := ident.AppName(c.args[c.index])
-	i := slices.IndexFunc(wrappers[:], func(w wrapper) bool { return among(w.names, name) })
-	if i < 0 {
-		return false
-	}
-	w, inner := &wrappers[i], *c
-	options, found := w.skip(&inner)
-	if !found {
-		return false
-	}
-	*c = inner
-	c.alias(name)
-	c.Env = append(c.Env, strings.Fields(w.env)...)
-	if w.traits.Has(OnWayland | OnX11) {
-		c.Traits, c.client = c.Traits&^(OnWayland|OnX11), c.index
-	}
-	c.Traits |= w.traits
-	switch {
-	case name == "flatpak":
-		c.nameFlatpak(c.args[c.index], options["--command"])
-	case name == "snap":
-		// The app "impress" of the snap "libreoffice" answers to both.
-		c.alias(strings.Split(c.args[c.index], ".")...)
-	case w.traits.Has(Wine):
-		c.skipStart()
-	default:
-		return true
-	}
-	return false
-}
-
-// skip moves c.index from the wrapper to its program, and returns its options.
-func (w *wrapper) skip(c *Command) (options map[string]string, found bool) {
-	rest := c.args[c.index+1:]
-	if w.dashes && (!w.permutes || len(rest) > 0 && strings.HasPrefix(rest[0], "-")) {
-		dashes := slices.Index(rest, "--")
-		c.index += dashes + 2
-		return nil, dashes >= 0 && c.index < len(c.args)
-	}
-	options = map[string]string{}
-	verb, operands, ended := w.verb, w.operands, false
-	for ; len(rest) > 0; rest = rest[1:] {
-		switch arg := rest[0]; {
-		case arg == "--" && !ended:
-			ended = true
-		case strings.HasPrefix(arg, "-") && !ended:
-			rest = w.readOptions(c, rest, options)
-		case verb != "":
-			if arg != verb {
-				return nil, false
-			}
-			verb = ""
-		case operands > 0:
-			operands--
-		case w.assigns && strings.Contains(arg, "="):
-			c.Env = append(c.Env, arg)
-		default:
-			c.index = len(c.args) - len(rest)
-			c.permuted = c.permuted || w.permutes && !ended
-			for name := range options {
-				if among(w.opaque, name) {
-					return nil, false
-				}
-			}
-			return options, true
-		}
-	}
-	return nil, false
-}
-
-// readOptions reads args[0] as getopt does, and returns args from the last
-// argument that this took.
-func (w *wrapper) readOptions(c *Command, args []string, options map[string]string) []string {
-	for arg := args[0]; arg != ""; {
-		name, value, joined := strings.Cut(arg, "=")
-		if len(arg) > 2 && arg[1] != '-' { // -iu NAME, -n10
-			name, value, joined = arg[:2], arg[2:], true
-			if arg = ""; !among(w.valued, name) {
-				arg = "-" + strings.TrimLeft(value, "-")
-			}
-		} else {
-			arg = ""
-		}
-		if !joined && among(w.valued, name) && len(args) > 1 {
-			args = args[1:]
-			value = args[0]
-		}
-		options[name] = value
-		switch {
-		case among(w.sets, name), among(w.unsets, name):
-			c.Env = append(c.Env, value)
-		case among(w.forgets, name):
-			c.Traits |= Forgetful
-		}
-	}
-	return args
-}
-
-// skipStart steps over Wine's `start /wait /unix`.
-func (c *Command) skipStart() {
-	if ident.AppName(c.args[c.index]) != "start" {
-		return
-	}
-	for i := c.index + 1; i < len(c.args); i++ {
-		switch arg := strings.ToLower(c.args[i]); {
-		case among("/d /node /affinity /machine /progidopen", arg):
-			i++
-		case arg != "" && (arg[0] != '/' || strings.ContainsAny(arg[1:], "/.")):
-			c.index = i
-			return
-		}
-	}
 }

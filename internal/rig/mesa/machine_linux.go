@@ -39,7 +39,7 @@ type Rig struct {
 //
 //	glx
 //	window x11|wayland
-//	offscreen default|surfaceless|device|gbm
+//	offscreen default|surfaceless|device|next-device|gbm
 //	vulkan [1.0]
 func New(tb testing.TB, prefix string) *Rig {
 	tb.Helper()

@@ -1,16 +1,17 @@
-// offscreen default|surfaceless|device|gbm draws with EGL and no window. Like
-// most such programs, it takes the first device or render node that it is given.
+// offscreen default|surfaceless|device|next-device|gbm draws with EGL and no window.
+// Like most such programs, it takes the first device or render node that it is
+// given. With next-device it takes the second, if there is one.
 #include <fcntl.h>
 #include <gbm.h>
 
 #include "draw.h"
 
-static EGLDisplay first_device(void) {
+static EGLDisplay device_at(int index) {
 	PFNEGLQUERYDEVICESEXTPROC query = (PFNEGLQUERYDEVICESEXTPROC)eglGetProcAddress("eglQueryDevicesEXT");
 	EGLDeviceEXT devices[8];
 	EGLint count = 0;
 	need(query && query(8, devices, &count) && count > 0, "eglQueryDevicesEXT");
-	return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices[0], NULL);
+	return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices[index < count ? index : 0], NULL);
 }
 
 static EGLDisplay first_node(void) {
@@ -21,7 +22,9 @@ static EGLDisplay first_node(void) {
 
 static EGLDisplay display_on(const char *platform) {
 	if (!strcmp(platform, "device"))
-		return first_device();
+		return device_at(0);
+	if (!strcmp(platform, "next-device"))
+		return device_at(1);
 	if (!strcmp(platform, "gbm"))
 		return first_node();
 	if (!strcmp(platform, "surfaceless"))
