@@ -15,7 +15,7 @@ import (
 // without resuming a device. Look at its source before adding a name.
 func isHarmless(name string) bool {
 	return strings.HasPrefix(name, "run/udev/data/") || slices.Contains([]string{
-		"class", "vendor", "device", "uevent", "boot_vga", "boot_display", "removable", "status", "runtime_status", "version",
+		"class", "vendor", "device", "uevent", "boot_vga", "boot_display", "removable", "status", "modes", "power_state", "switch", "runtime_status", "version",
 		"mem_info_vram_total", "lmem_total_bytes", "physical_vram_size_bytes",
 		"hostname", "osrelease", "type", "scope", "online",
 	}, path.Base(name))

@@ -19,6 +19,9 @@ func kindByIdentity(g *GPU) Kind {
 	if c := chipOf(g); c.kind != "" {
 		return c.kind
 	}
+	if isEC2Console(g) {
+		return KindVirtual
+	}
 	switch g.Vendor {
 	case "redhat", "qemu", "vmware", "virtualbox", "parallels", "microsoft", "cirrus":
 		return KindVirtual
@@ -33,6 +36,9 @@ func kindByIdentity(g *GPU) Kind {
 	}
 	return KindUnknown
 }
+
+// isEC2Console recognises the VGA card that Amazon's hypervisor emulates.
+func isEC2Console(g *GPU) bool { return g.VendorID == 0x1d0f && g.DeviceID == 0x1111 }
 
 // A chip is a range of one vendor's device IDs.
 type chip struct {

@@ -2,18 +2,16 @@ package hw
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 )
 
 // CompareHighPower orders GPUs for performance: external, discrete,
-// integrated, with more memory first among equals. Unknown memory may be any
-// amount, and counts as the most. Like the other orders it is total, so a sort
-// never depends on the order in which GPUs were listed.
+// integrated, with more memory first among equals. Unknown memory counts as
+// just under [GPU.MostVRAM]. Like the other orders it is total, so a sort never
+// depends on the order in which GPUs were listed.
 func CompareHighPower(a, b *GPU) int {
-	memory := func(g *GPU) uint64 { return cmp.Or(g.VRAM, math.MaxUint64) }
-	return cmp.Or(cmp.Compare(ranks(a).high, ranks(b).high), cmp.Compare(memory(b), memory(a)), breakTie(a, b))
+	return cmp.Or(cmp.Compare(ranks(a).high, ranks(b).high), cmp.Compare(memoryRank(b), memoryRank(a)), breakTie(a, b))
 }
 
 // CompareLowPower orders GPUs for battery life: integrated, discrete, external.

@@ -55,7 +55,7 @@ func pciGPUs(tree sysfs.Tree, names *pciids.File, devices []*sysfs.Device) (gpus
 		g.External = external(tree, g.Kind, d)
 		g.Boot = boot(d, devices)
 		g.OutputsUnknown = hidesConnectors(&g, d)
-		g.Unusable = whyUnusable(tree, &g, d, withheld[d])
+		g.Unusable = whyUnusable(tree, &g, d, withheld[d], len(devices) == 1)
 		gpus = append(gpus, g)
 	}
 	return gpus

@@ -46,7 +46,9 @@ func appendPlatformGPUs(gpus []GPU, devices []*sysfs.Device) []GPU {
 	}
 
 	// Of the GPUs in such a chip, only NVIDIA's newest are on the PCI bus.
-	paired := slices.IndexFunc(gpus, func(g GPU) bool { return g.Kind == KindIntegrated && (g.Address == "" || g.Vendor == "nvidia") })
+	paired := slices.IndexFunc(gpus, func(g GPU) bool {
+		return g.Kind == KindIntegrated && (g.Address == "" || g.Vendor == "nvidia")
+	})
 	if paired < 0 {
 		return append(gpus, controllers...)
 	}
@@ -91,7 +93,8 @@ func platformDriver(driver string) (vendor, family string) {
 }
 
 // isNoGPU reports whether d only borrows the DRM interface: a buffer allocator,
-// the firmware's frame buffer, a virtual or USB screen, a neural accelerator.
+// the firmware's frame buffer, a virtual or USB screen, a Mac's Touch Bar, a
+// neural accelerator.
 func isNoGPU(d *sysfs.Device, all []*sysfs.Device) bool {
 	// Vivante's driver also runs its neural accelerators, beside another maker's GPU.
 	if d.Driver == "galcore" && slices.ContainsFunc(all, func(other *sysfs.Device) bool {
@@ -104,7 +107,7 @@ func isNoGPU(d *sysfs.Device, all []*sysfs.Device) bool {
 	base, _, _ := strings.Cut(d.Name, ".")
 	for _, name := range []string{strings.ToLower(d.Driver), base} {
 		switch name {
-		case "vgem", "vkms", "evdi", "udl", "gud", "zocl-drm",
+		case "vgem", "vkms", "evdi", "udl", "gud", "zocl-drm", "adp", "appletbdrm",
 			"simple-framebuffer", "simpledrm", "efi-framebuffer", "vesa-framebuffer", "of-display":
 			return true
 		}

@@ -51,6 +51,7 @@ const (
 	displayOnly = "! display only: it shows a picture but cannot render one"
 	computeOnly = "! compute only: it has no 3D engine"
 	irisXe      = "pci:0000:00:02.0 intel integrated i915 renderD128 eDP-1 boot"
+	macRadeon   = "pci:0000:01:00.0 amd discrete amdgpu renderD129 4096MiB"
 	noDriver    = "! no kernel driver is bound to it"
 	videoCore   = "platform:fec00000.v3d broadcom integrated v3d renderD128 HDMI-A-1 boot?"
 )
@@ -86,6 +87,22 @@ var fixtures = map[string]struct {
 		"pci:0000:07:00.0 amd discrete amdgpu renderD129 8192MiB HDMI-A-2",
 	}},
 	"egpu": {high: 1, gpus: []string{irisXe, "pci:0000:05:00.0 amd discrete amdgpu renderD129 16384MiB DP-5 external"}},
+	"old-radeon": {gpus: []string{
+		"pci:0000:03:00.0 amd discrete amdgpu renderD129 16368MiB DP-2 boot",
+		"pci:0000:06:00.0 amd discrete radeon renderD128 VGA-1",
+	}},
+	"panel-without-modes": {high: 1, auto: 1, gpus: []string{
+		"pci:0000:00:02.0 intel integrated i915 renderD128",
+		"pci:0000:01:00.0 amd discrete amdgpu renderD129 4096MiB eDP-1 boot",
+	}},
+	"switched-off":      {gpus: []string{irisXe, macRadeon + " ! it is switched off"}},
+	"switched-off-root": {gpus: []string{irisXe, macRadeon + " ! it is switched off"}},
+	"switcheroo-asleep": {high: 1, gpus: []string{irisXe, macRadeon}},
+	"touch-bar":         {gpus: []string{"platform:206400000.gpu apple integrated asahi renderD128 eDP-1 boot?"}},
+	"ec2": {low: 1, high: 1, auto: 1, gpus: []string{
+		"pci:0000:00:03.0 virtual outputs? boot " + displayOnly,
+		"pci:0000:00:1e.0 nvidia discrete nvidia 550.78 renderD128",
+	}},
 	"dock": {gpus: []string{irisXe}},
 	"vfio": {gpus: []string{
 		irisXe,
@@ -337,6 +354,7 @@ func TestCardNodeIsTheOneWithTheConnectors(t *testing.T) {
 	for fixture, want := range map[string]string{
 		"nvidia-before-apu": "/dev/dri/card0 /dev/dri/card1", "nvidia-no-drm": "",
 		"pi4": "/dev/dri/card1", "pi4-swapped": "/dev/dri/card0", "jetson-orin": "/dev/dri/card1",
+		"touch-bar": "/dev/dri/card2",
 	} {
 		var got []string
 		for _, g := range discoverRoot(t, fakesys.Unpack(t, fixture)).GPUs {

@@ -10,10 +10,11 @@ import (
 const (
 	displayOnly = "display only: it shows a picture but cannot render one (draw on another GPU, or in software)"
 	computeOnly = "compute only: it has no 3D engine (draw on another GPU, or in software)"
+	switchedOff = "it is switched off (as root, write ON to /sys/kernel/debug/vgaswitcheroo/switch)"
 )
 
 // whyUnusable says why nothing can draw on a PCI device, or returns "".
-func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, withheld string) string {
+func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, withheld string, isAlone bool) string {
 	switch byDesign := chipOf(g).unusable; {
 	case byDesign != "":
 		return byDesign
@@ -23,6 +24,8 @@ func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, withheld string) stri
 		return fmt.Sprintf("bound to %s, which keeps it for a virtual machine (bind it to its graphics driver to use it here)", d.Driver)
 	case d.Driver == sysfs.NVIDIADriver:
 		return whyNVIDIAUnusable(tree, d, withheld)
+	case !isAlone && sysfs.SwitchedOff(tree, d):
+		return switchedOff
 	case d.Render.Path != "":
 		return whyClosed(d.Render)
 	case isFrameBuffer(g), d.Card != "" && g.Kind != KindIntegrated && g.Kind != KindDiscrete:
@@ -41,9 +44,15 @@ func isReserved(d *sysfs.Device) bool {
 // isFrameBuffer reports whether no driver could make the device render: it is
 // a server's management chip or an emulated VGA card.
 func isFrameBuffer(g *GPU) bool {
-	const qxl, hyperV = 0x1b36, 0x5353
-	return g.Vendor == "aspeed" || g.Vendor == "matrox" || g.Vendor == "qemu" || g.Vendor == "cirrus" || g.VendorID == qxl ||
-		g.Vendor == "microsoft" && g.DeviceID == hyperV
+	const qxl, xgi, siliconMotion = 0x1b36, 0x18ca, 0x126f
+	const huawei, iBMC, hyperV = 0x19e5, 0x1711, 0x5353
+	switch {
+	case g.Vendor == "aspeed", g.Vendor == "matrox", g.Vendor == "qemu", g.Vendor == "cirrus", isEC2Console(g):
+		return true
+	case g.VendorID == qxl, g.VendorID == xgi, g.VendorID == siliconMotion:
+		return true
+	}
+	return g.Vendor == "microsoft" && g.DeviceID == hyperV || g.VendorID == huawei && g.DeviceID == iBMC
 }
 
 // whyClosed says why the user cannot open a node, or returns "".

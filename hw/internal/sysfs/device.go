@@ -125,7 +125,7 @@ func (d *Device) addMinor(t Tree, dir, minor string) {
 }
 
 // addConnector records entry, a name in dir, if it is a connector of the card.
-// Reading "status" gives the last known state and probes nothing.
+// Reading "status" and "modes" gives the last known state and probes nothing.
 func (d *Device) addConnector(t Tree, dir, card, entry string) {
 	name, ok := strings.CutPrefix(entry, card+"-")
 	// A writeback connector is always connected, but to memory.
@@ -133,7 +133,11 @@ func (d *Device) addConnector(t Tree, dir, card, entry string) {
 		return
 	}
 	d.Connectors = true
-	if attribute(t, dir+"/"+entry+"/status") == "connected" {
+	if attribute(t, dir+"/"+entry+"/status") != "connected" {
+		return
+	}
+	// A panel that a multiplexer has given to another GPU stays connected, with no modes.
+	if modes := dir + "/" + entry + "/modes"; attribute(t, modes) != "" || !t.Exists(modes) {
 		d.Outputs = append(d.Outputs, name)
 	}
 }
