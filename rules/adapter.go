@@ -12,9 +12,11 @@ import (
 // NVIDIA, AMD, Intel and Qualcomm.
 var adapterVendors = []hw.PCIID{0x10de, 0x1002, 0x8086, 0x5143}
 
+const wslDriver = "dxgkrnl"
+
 // hidesAdapters recognises the one GPU, without a vendor, that WSL 2 shows for
 // all of Windows' adapters. Mesa picks among those by the vendor's name.
-func hidesAdapters(g hw.GPU) bool { return g.Driver == "dxgkrnl" && g.Vendor == "" }
+func hidesAdapters(g hw.GPU) bool { return g.Driver == wslDriver && g.Vendor == "" }
 
 // withAdapters returns the machine as it would be with each vendor's adapter,
 // or nil if it is not WSL 2.
@@ -34,6 +36,21 @@ func withAdapters(m *hw.Machine) []*Facts {
 		all = append(all, f)
 	}
 	return all
+}
+
+// adapterViews returns the machines on which to look for changes: f itself, and
+// on WSL 2 also f with each adapter, and with all of them side by side, which
+// shows the order in which rules ask for them.
+func (f *Facts) adapterViews() []*Facts {
+	if f.adapters == nil {
+		return []*Facts{f}
+	}
+	gpus := slices.Clone(f.gpus)
+	for i, with := range f.adapters {
+		gpus = append(gpus, *with.assumed)
+		gpus[len(gpus)-1].VendorID = adapterVendors[i]
+	}
+	return slices.Concat([]*Facts{f}, f.adapters, []*Facts{f.withGPUs(gpus)})
 }
 
 // decideAdapter lets rules name one of Windows' adapters by its vendor. It takes

@@ -3,13 +3,12 @@ package rules_test
 import (
 	"flag"
 	"fmt"
-	"math/rand/v2"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/rig/random"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -38,12 +37,19 @@ func repeat(n int, format string) string {
 	return text.String()
 }
 
+func reversed(text string) string {
+	lines := slices.Collect(strings.Lines(text))
+	slices.Reverse(lines)
+	return strings.Join(lines, "")
+}
+
 func TestCompare(t *testing.T) {
 	const card, chip = ", gpu: {vendor: nvidia}}\n", ", gpu: {vendor: intel}}\n"
 	when := func(condition, then string) string { return "- {when: " + condition + then }
 	regexp := when(`'app.name matches "^cad[0-9]"'`, card)
 	// With every a named before any b, the sets double with each of these.
 	pairs := repeat(30, when(`'"a%d" in app.tags and "b%[1]d" in app.tags'`, chip))
+	tags := repeat(200, when("{tag: t%d}", card))
 	floating := repeat(40, when("{app: '*w%02dw*'}", chip))
 	for _, tc := range []struct {
 		name, before, after, want string
@@ -55,7 +61,8 @@ func TestCompare(t *testing.T) {
 			after: when("{tag: t}", ", gpu: {kind: software}}\n"), fixed: request{App: "a"}},
 		{name: "a long list", before: when("{user: ["+repeat(3000, "u%d, ")+"a]}", card), after: when("{user: ["+repeat(3000, "u%d, ")+"a, b]}", card), want: `user "b"`},
 		{name: "on battery", after: when("{app: a, on_battery: true}", card), want: `app "a" on battery`},
-		{name: "patterns that overlap", before: when("{app: 'a*'}", chip) + when("{app: '*b'}", card), after: when("{app: '*b'}", card) + when("{app: 'a*'}", chip), want: `app "ab"`},
+		{name: "patterns that overlap", before: when("{app: 'cad*'}", chip) + when("{app: '*viewer'}", card),
+			after: when("{app: '*viewer'}", card) + when("{app: 'cad*'}", chip), want: `app "cadviewer"`},
 		{name: "patterns that do not", before: when("{app: '*a'}", chip) + when("{app: '*b'}", card), after: when("{app: '*b'}", card) + when("{app: '*a'}", chip)},
 		{name: "a pattern within another", before: when("{tag: ['*a*', '?ab']}", card), after: when("{tag: '*a*'}", card)},
 		{name: "many patterns", before: floating, after: floating + when("{app: '*cad*'}", card), want: `app "cad"`},
@@ -68,7 +75,8 @@ func TestCompare(t *testing.T) {
 		{name: "a regular expression", after: regexp, want: "p.yaml:2:3: cannot be sure of the rule at p.yaml:2"},
 		{name: "a regular expression and a fixed app", after: regexp, fixed: request{App: "cad1"}, want: `app "cad1"`},
 		{name: "a regular expression that stays", before: regexp + when("{app: a}", card), after: regexp + when("{app: a}", ", name: renamed"+card)},
-		{name: "a regular expression for absent hardware", after: when(`'app.name matches "^cad"'`, ", gpu: {vendor: amd}}\n")},
+		{name: "a regular expression for absent hardware", after: "deny:\n" + when(`'app.name matches "^cad"'`, ", gpu: {vendor: amd}}\n")},
+		{name: "many tags reversed, to one GPU", before: tags, after: reversed(tags)},
 		{name: "a limit of the whole", before: "- {when: '" + repeat(30, `"a%d" in app.tags or `) + "false', gpu: {vendor: arm}}\n" + pairs, after: pairs + when("{app: a}", card),
 			want: "p.yaml:2:3: cannot be sure of the rule at p.yaml:2"},
 		{name: "a limit", after: when("'"+repeat(14, `("t%d" in app.tags and host.name == "h%[1]d") or `)+"false'", card), want: "p.yaml:2:3: cannot be sure of the rule at p.yaml:2"},
@@ -105,99 +113,22 @@ func TestOnlyMachinesThatAreAlikeShareAComparison(t *testing.T) {
 	}
 }
 
-// A fair draws evenly, where rapid would favour the first and the fewest.
-type fair struct{ *rand.Rand }
-
-func (r fair) of(options ...string) string { return options[r.IntN(len(options))] }
-
-func (r fair) test(depth int) string {
-	if depth > 0 && r.IntN(3) > 0 {
-		return r.of("", "", "not ") + "(" + r.test(depth-1) + r.of(" and ", " or ") + r.test(depth-1) + ")"
-	}
-	return r.of(`app.name == "a"`, `app.name != "ab"`, `app.name in ["b", "ab"]`, `app.name startsWith "a"`, `app.name endsWith "b"`, `app.name == ""`,
-		`app.user == "u"`, `app.user != "u@d"`, `app.user contains "@"`, `"s" in app.tags`, `"t" not in app.tags`, `any(app.tags, # startsWith "s")`,
-		`app.power == "high"`, `app.backend != "opengl"`, "host.on_battery")
-}
-
-func (r fair) conditions() string {
-	keys := []string{r.of("app: a", "app: [ab, b]", "app: 'a*'", "app: '*b'", "app: '?'"), r.of("user: u", "user: u@d", "user: '*@d'"),
-		r.of("tag: s", "tag: [s, t]", "tag: 's*'"), r.of("on_battery: yes", "on_battery: no"), r.of("power: high", "backend: opengl")}
-	r.Shuffle(len(keys), func(i, j int) { keys[i], keys[j] = keys[j], keys[i] })
-	mapping := "when: {" + strings.Join(keys[:1+r.IntN(2)], ", ") + "}, "
-	return r.of("", mapping, mapping, mapping, "when: "+strconv.Quote(r.test(2))+", ", "when: "+strconv.Quote(r.test(1))+", ") +
-		r.of("", "gpu: {vendor: intel}, ", "gpu: {vendor: nvidia}, ", "gpu: {kind: discrete}, ", "gpu: {vendor: arm}, ", "gpu: {kind: software}, ",
-			"gpu: "+strconv.Quote(`gpu.vendor == "amd" or `+r.test(0))+", ", `gpu: 'gpu.outputs[0] != ""', `)
-}
-
-func (r fair) rule() string {
-	if r.IntN(12) == 0 {
-		return r.conditions() + "display: {device_type: " + r.of("warp", "swiftshader") + "}"
-	}
-	return r.conditions() + r.of("", "", "", "power: low, ", "power: high, ") + r.of("", "", "", "backend: opengl, ", "backend: [d3d11, vulkan], ") +
-		r.of("", "", "", "", "prefer: gpu.vram, ", "prefer: "+strconv.Quote(r.test(0)+" ? gpu.vram : 0")+", ") +
-		r.of("", "", "", "", "fallback: none, ", "fallback: hardware, ") + "probe: false"
-}
-
-func (r fair) denial() string {
-	return r.conditions() + r.of("reason: all", "backend: vulkan", "backend: opengl", "backend: [d3d9, d3d11]")
-}
-
-func (r fair) defaults() string {
-	return r.of("", "", "power: high", "backend: vulkan", "backend: opengl, fallback: hardware", "fallback: none")
-}
-
-// spelling does nothing but spell out the texts that covers takes to be literals.
-const spelling = "{when: {app: [a, b, ab], user: u, tag: [s, t]}, gpu: {vendor: arm}}"
+// spelling spells out the texts that covers takes to be literals, and does nothing else.
+var spelling = random.Mapping{"when": "{app: [a, b, ab], user: u, tag: [s, t]}", "gpu": "{vendor: arm}"}
 
 // policies returns a policy, and the same after an edit or two.
-func (r fair) policies() (texts [2]string) {
-	defaults, lists, draws := r.defaults(), [2][]string{}, [2]func() string{r.denial, r.rule}
-	for i, most := range []int{3, 6} {
-		for range r.IntN(most) {
-			lists[i] = append(lists[i], "{"+draws[i]()+"}")
-		}
+func policies(r random.Source) (texts [2]string, requests func(fixed request) []request) {
+	both := [2]random.Policy{r.Policy()}
+	both[1] = both[0]
+	for range 1 + r.IntN(2) {
+		both[1] = r.Edit(both[1])
 	}
-	for side := range texts {
-		texts[side] = fmt.Sprintf("defaults: {%s}\ndeny: [%s]\nrules: [%s]\n", defaults,
-			strings.Join(lists[0], ",\n "), strings.Join(append([]string{spelling}, lists[1]...), ",\n "))
-		for range 1 + r.IntN(2) {
-			i := min(r.IntN(4), 1)
-			switch list, at := lists[i], r.IntN(len(lists[i])+1); {
-			case r.IntN(8) == 0:
-				defaults = r.defaults()
-			case at == len(list) || r.IntN(3) == 0:
-				lists[i] = slices.Insert(list, at, "{"+draws[i]()+"}")
-			case r.IntN(2) == 0:
-				lists[i] = slices.Delete(list, at, at+1)
-			default:
-				list[0], list[at] = list[at], list[0]
-			}
-		}
+	plain := both[0].String() + both[1].String()
+	for side, p := range both {
+		p.Deny = append([]random.Mapping{spelling}, p.Deny...)
+		texts[side] = p.String()
 	}
-	return texts
-}
-
-// everyRequest has a text for each way in which the tests above can come out.
-func everyRequest(fixed request, policies string) (all []request) {
-	users, tags := []string{"", "u", "u@d", "u@d.e", "u@e", "v@d", "v@e"}, [][]string{nil, {"s"}, {"t"}, {"sx"}, {"s", "t"}, {"sx", "t"}}
-	if policies = strings.ReplaceAll(policies, spelling, ""); !strings.Contains(policies, "user") {
-		users = users[:1]
-	}
-	if !strings.Contains(policies, "tag") {
-		tags = tags[:1]
-	}
-	for _, fixed.App = range []string{"", "a", "b", "ab", "x", "ax", "xb", "xx"} {
-		for _, fixed.User = range users {
-			for _, fixed.Tags = range tags {
-				for _, fixed.Power = range []policy.Power{"", "low", "high"} {
-					for _, fixed.Backend = range []policy.Backend{"", "opengl", "vulkan"} {
-						all = append(all, fixed)
-					}
-				}
-			}
-		}
-	}
-	return all
+	return texts, func(fixed request) []request { return random.Requests(fixed, plain) }
 }
 
 var comparisons = flag.Int("comparisons", 40, "how many pairs of random policies to compare by brute force")
@@ -205,9 +136,10 @@ var comparisons = flag.Int("comparisons", 40, "how many pairs of random policies
 func TestCompareAgreesWithBruteForce(t *testing.T) {
 	changed := 0
 	for seed := range *comparisons {
-		r := fair{rand.New(rand.NewPCG(uint64(seed), 0))}
-		texts, fixed := r.policies(), request{GPU: r.of("", "", "", "", "nvidia"), Aliases: strings.Fields(r.of("", "", "", "", "b"))}
-		os := hw.OS(r.of("linux", "linux", "windows"))
+		r := random.New(seed)
+		texts, requests := policies(r)
+		fixed := request{GPU: r.Seldom(5, "nvidia"), Aliases: strings.Fields(r.Seldom(5, "b"))}
+		os := hw.OS(r.Of("linux", "linux", "windows"))
 		programs := [2]*rules.Program{compile(t, texts[0]), compile(t, texts[1])}
 		states := map[hw.Flag]*rules.Facts{}
 		for _, battery := range []hw.Flag{hw.No, hw.Yes} {
@@ -225,7 +157,8 @@ func TestCompareAgreesWithBruteForce(t *testing.T) {
 			t.Fatalf("seed %d: %s\n%s\n%s", seed, fmt.Sprintf(format, args...), texts[0], texts[1])
 		}
 		d := compare(t, texts[0], texts[1], fixed, states[hw.No])
-		if len(d.Unsure) > 0 {
+		// A pattern such as "a*" may match a wrapper, which is rightly doubted.
+		if slices.ContainsFunc(d.Unsure, func(u policy.Diagnostic) bool { return !strings.Contains(u.Message, "answers to both") }) {
 			fail("%v", d.Unsure)
 		}
 		changed += min(len(d.Moves), 1)
@@ -236,8 +169,13 @@ func TestCompareAgreesWithBruteForce(t *testing.T) {
 					fail("invented: %v from %s to %s", m.Request, title(m.Old), title(m.New))
 				}
 			}
-			for _, req := range everyRequest(fixed, texts[0]+texts[1]) {
+			for _, req := range requests(fixed) {
 				both := firsts(req, battery)
+				if title(both[0]) == title(both[1]) && both[0].GPU != nil {
+					if a, b := settings(programs[0], states[battery], req), settings(programs[1], states[battery], req); a != b && !isTold(d, req, battery) {
+						fail("missed: %v from %s to %s, on battery: %v", req, a, b, battery == hw.Yes)
+					}
+				}
 				if title(both[0]) == title(both[1]) || req.Backend != "" && both[0].GPU == both[1].GPU && len(d.Notes) > 0 {
 					continue
 				}
@@ -253,6 +191,32 @@ func TestCompareAgreesWithBruteForce(t *testing.T) {
 	if changed == 0 || changed == *comparisons {
 		t.Errorf("%d of %d pairs differ, so only one answer was tested", changed, *comparisons)
 	}
+}
+
+// settings words all that a decision gives a start beside its GPU and backend.
+func settings(p *rules.Program, facts *rules.Facts, req request) string {
+	d, _ := p.Decide(facts, req)
+	first := d.Candidates[0]
+	display := first.Display()
+	text := fmt.Sprint(d.Steers(), d.Probe, d.Family, display.DeviceType.Value, display.MaxVersion.Value,
+		display.DebugLayers.Value, display.Key.Value)
+	if first.Rule == nil {
+		return text
+	}
+	for _, v := range first.Rule.Env {
+		text += " " + v.Name + "=" + v.Value.Value
+	}
+	for _, arg := range first.Rule.Args {
+		text += " " + arg.Value
+	}
+	return text
+}
+
+// isTold reports whether an adjustment stands for a request.
+func isTold(d rules.Difference, req request, battery hw.Flag) bool {
+	return slices.ContainsFunc(d.Adjustments, func(m rules.Move) bool {
+		return (m.OnBattery == hw.Unknown || m.OnBattery == battery) && (req.Backend != "" || covers(m.Request, req))
+	})
 }
 
 func alike(both [2]rules.Candidate, m rules.Move, backends bool) bool {

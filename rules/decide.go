@@ -24,17 +24,9 @@ func (p *Program) Decide(f *Facts, req policy.Request) (*Decision, error) {
 	return p.decideAdapter(f, req), nil
 }
 
-// A premise stands in for entries that a program leaves out, and for requests
-// that it is not decided for.
-type premise struct {
-	// denied holds a backendSet for each GPU.
-	denied string
-	// apps holds, for each rule, the request that its expressions see.
-	apps []*condition.App
-}
-
-// decide takes a request that Decide has checked.
-func (p *Program) decide(f *Facts, req policy.Request, given *premise) *Decision {
+// decide takes a request that Decide has checked. If there are apps, they hold
+// for each entry the request that its expressions see instead.
+func (p *Program) decide(f *Facts, req policy.Request, apps []*condition.App) *Decision {
 	d := &Decision{
 		Fallback: policy.FallbackSoftware,
 		program:  p,
@@ -49,17 +41,13 @@ func (p *Program) decide(f *Facts, req policy.Request, given *premise) *Decision
 	s := deciders.Get().(*decider)
 	defer deciders.Put(s)
 	s.reset(d)
+	s.apps = apps
 	s.applyDenials()
 	s.findRules()
 	s.chooseBackends()
-	for g := 0; given != nil && g < len(given.denied); g++ {
-		s.gpus[g].denied |= backendSet(given.denied[g])
-	}
 	for i := range p.rules {
-		if given != nil {
-			s.runner.Env.App = *given.apps[i]
-		}
 		if d.ruleRow(i)[0] == applies {
+			s.enter(len(p.denials) + i)
 			s.applyRule(i)
 		}
 	}
@@ -87,6 +75,7 @@ func normalize(req *policy.Request) error {
 type decider struct {
 	*Decision
 	runner     condition.Runner
+	apps       []*condition.App
 	candidates []Candidate
 	gpus       []gpuState
 	order      []int
@@ -116,6 +105,13 @@ func (s *decider) reset(d *Decision) {
 	}
 }
 
+// enter prepares for the expressions of the entry with an index.
+func (s *decider) enter(i int) {
+	if s.apps != nil {
+		s.runner.Env.App = *s.apps[i]
+	}
+}
+
 // holds evaluates a condition of e, and records a failure.
 func (s *decider) holds(e *Entry, p *condition.Program, denial bool) (holds, ok bool) {
 	holds, problem := s.runner.Holds(p)
@@ -129,6 +125,7 @@ func (s *decider) holds(e *Entry, p *condition.Program, denial bool) (holds, ok 
 func (s *decider) applyDenials() {
 	for i := range s.program.denials {
 		d, row := &s.program.denials[i], s.denialRow(i)
+		s.enter(i)
 		if holds, ok := s.holds(&d.Entry, d.when, true); ok && !holds {
 			row[0] = skipped
 			continue
@@ -224,11 +221,8 @@ func (s *decider) match(r *rule, marks []mark) bool {
 
 // try adds a GPU to s.order if the rule matches it.
 func (s *decider) try(r *rule, g int, marks []mark) bool {
-	s.runner.Env.GPU = s.facts.facts[g]
-	holds, problem := s.runner.Holds(r.gpu)
-	if holds && r.prefer != nil && g != s.facts.software() {
-		s.gpus[g].score, problem = s.score(r.prefer, g)
-	}
+	holds, score, problem := s.weigh(&r.Entry, g)
+	s.gpus[g].score = score
 	// A GPU that can never be chosen must not spoil the rule for the others.
 	if problem != nil && s.gpus[g].denied != allBackends {
 		s.failures = append(s.failures, failure{&r.Entry, problem, false})
@@ -244,17 +238,32 @@ func (s *decider) try(r *rule, g int, marks []mark) bool {
 	return true
 }
 
+// weigh evaluates an entry's `gpu` on a GPU, and where that holds its `prefer`.
+func (s *decider) weigh(e *Entry, g int) (holds bool, score float64, problem *condition.Problem) {
+	s.runner.Env.GPU = s.facts.facts[g]
+	holds, problem = s.runner.Holds(e.gpu)
+	if holds && e.prefer != nil && g != s.facts.software() {
+		score, problem = s.score(e.prefer, g)
+	}
+	return holds, score, problem
+}
+
 // score gives a card of unknown memory the benefit of the doubt: it scores at
-// least as it would with as much as the machine's largest.
+// least as it would with as much as the machine's largest, if its chip can have that.
 func (s *decider) score(prefer *condition.Program, g int) (float64, *condition.Problem) {
 	score, problem := s.runner.Score(prefer)
 	if problem != nil || !hidesMemory(&s.facts.gpus[g]) || !prefer.Reads("gpu.vram") || prefer.MindsUnknown() {
 		return score, problem
 	}
-	assumed := *s.facts.facts[g]
-	for _, other := range s.facts.facts {
-		assumed.VRAM = max(assumed.VRAM, other.VRAM)
+	const unbounded = 1 << 40
+	var largest uint64
+	for other := range s.facts.software() {
+		if gpu := &s.facts.gpus[other]; other != g && (gpu.VRAM != 0 || hidesMemory(gpu)) {
+			largest = max(largest, gpu.MostVRAM())
+		}
 	}
+	assumed := *s.facts.facts[g]
+	assumed.VRAM = int(min(largest, s.facts.gpus[g].MostVRAM(), unbounded))
 	s.runner.Env.GPU = &assumed
 	if hoped, problem := s.runner.Score(prefer); problem == nil {
 		score = max(score, hoped)

@@ -258,12 +258,15 @@ func (r row) gpus() []mark { return r[1:] }
 
 func (r row) has(m mark) bool { return slices.Contains(r.gpus(), m) }
 
-func (d *Decision) denialRow(i int) row {
+// row returns the marks of the entry with an index among all entries.
+func (d *Decision) row(i int) row {
 	width := len(d.facts.gpus) + 1
 	return d.marks[i*width : (i+1)*width]
 }
 
-func (d *Decision) ruleRow(i int) row { return d.denialRow(len(d.program.denials) + i) }
+func (d *Decision) denialRow(i int) row { return d.row(i) }
+
+func (d *Decision) ruleRow(i int) row { return d.row(len(d.program.denials) + i) }
 
 // requestRow marks the GPUs that the caller names.
 func (d *Decision) requestRow() row { return d.ruleRow(len(d.program.rules)) }

@@ -40,7 +40,7 @@ func plainFacts(m *hw.Machine) *Facts {
 	// implied renderer under another name.
 	f.gpus = append(make([]hw.GPU, 0, len(m.GPUs)+1), m.GPUs...)
 	f.gpus = slices.DeleteFunc(f.gpus, func(g hw.GPU) bool { return g.Kind == hw.KindSoftware })
-	slices.SortFunc(f.gpus, func(a, b hw.GPU) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortStableFunc(f.gpus, func(a, b hw.GPU) int { return cmp.Compare(a.ID, b.ID) })
 	f.gpus = append(f.gpus, hw.Software())
 
 	facts := make([]condition.GPU, len(f.gpus))
@@ -66,7 +66,7 @@ func (f *Facts) sorted(compare func(a, b *hw.GPU) int) []int {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortFunc(order, func(a, b int) int { return compare(&f.gpus[a], &f.gpus[b]) })
+	slices.SortStableFunc(order, func(a, b int) int { return compare(&f.gpus[a], &f.gpus[b]) })
 	return order
 }
 

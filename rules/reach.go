@@ -2,6 +2,8 @@ package rules
 
 import (
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/ident"
@@ -19,6 +21,8 @@ type Reach struct {
 	// entries are the denials and then the rules, and whens their conditions.
 	entries []*Entry
 	whens   []condition.Bounds
+	// tagged is made on first use, since few callers need it.
+	tagged func() []taggedEntry
 }
 
 // lastingFacts are the same at every start of a program. The host's name is not
@@ -33,7 +37,55 @@ func (p *Program) Reach(os hw.OS) *Reach {
 	for _, e := range r.entries {
 		r.whens = append(r.whens, compiler.Bounds(e.when, mayChange))
 	}
+	r.tagged = sync.OnceValue(r.withTags)
 	return r
+}
+
+// A taggedEntry is an entry's condition for any tags, and the sets of tags that it names.
+type taggedEntry struct {
+	when     condition.Bounds
+	tags     [][]string
+	readsApp bool
+}
+
+func (r *Reach) withTags() []taggedEntry {
+	compiler := condition.NewCompiler(r.program.policy)
+	mayChange := func(fact string) bool { return fact == "app.tags" || !slices.Contains(lastingFacts, fact) }
+	all := make([]taggedEntry, len(r.entries))
+	for i, e := range r.entries {
+		all[i] = taggedEntry{when: r.whens[i], readsApp: e.reads("app.name") || e.reads("app.user")}
+		if !e.reads("app.tags") {
+			continue
+		}
+		all[i].when = compiler.Bounds(e.when, mayChange)
+		for _, req := range e.requests() {
+			isKnown := func(tags []string) bool { return slices.Equal(tags, req.Tags) }
+			if len(req.Tags) > 0 && !slices.ContainsFunc(all[i].tags, isKnown) {
+				all[i].tags = append(all[i].tags, req.Tags)
+			}
+		}
+	}
+	return all
+}
+
+// Tags returns the sets of tags that could change the decision for a request. It
+// also reports whether an entry that could apply under any tags reads the
+// program's name or its user. All requests for which none does are decided alike.
+func (r *Reach) Tags(req policy.Request) (sets [][]string, readsApp bool) {
+	runner := condition.Runner{Env: r.facts.env(req)}
+	seen := map[string]bool{}
+	for _, e := range r.tagged() {
+		if may, _ := runner.Within(e.when); !may {
+			continue
+		}
+		readsApp = readsApp || e.readsApp
+		for _, tags := range e.tags {
+			if key := strings.Join(tags, "\x00"); !seen[key] {
+				seen[key], sets = true, append(sets, tags)
+			}
+		}
+	}
+	return sets, readsApp
 }
 
 // A reached is what a policy could do with one request.

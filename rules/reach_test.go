@@ -140,3 +140,15 @@ func TestRulesNameAnAdapterOfWSLByItsVendor(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTagsThatCouldMatterToAProgram(t *testing.T) {
+	r := compile(t, `rules:
+  - {when: {tag: left}, power: low}
+  - {when: {app: cad, tag: [left, big], on_battery: true}, steer: false}
+  - {when: {tag: other, os: windows}, power: low}`).Reach(hw.Linux)
+	for app, want := range map[string]string{"cad": "[[left] [big] [big left]] true", "game": "[[left]] false"} {
+		if got := fmt.Sprint(r.Tags(request{App: app})); got != want {
+			t.Errorf("%s: got %s, want %s", app, got, want)
+		}
+	}
+}

@@ -1,19 +1,13 @@
 // Package rules compiles a policy to expr programs, and turns a machine and a
 // request into ranked candidates with their reasons.
 //
-// It is pure: the same policy, machine and request give the same [Decision], in
-// whatever order the machine lists its GPUs.
+// [Compile] makes a [Program], and [Program.Decide] a [Decision]. That is pure:
+// the same policy, machine and request give the same decision, in whatever order
+// the machine lists its GPUs.
 //
-// # Words in the source
-//
-// An entry is a rule or a denial. Deciding writes no sentence: it leaves a row
-// of marks for each entry, one for what became of the entry and one for each
-// GPU under it. Warnings and explanations are worded from the marks on demand.
-//
-// A cell is a set of requests that one entry cannot tell apart. A comparison
-// lines the entries of two policies up as steps, and walks all requests through
-// them, cell by cell. A suspect is a literal that looks meant for a fact; it is a
-// miss if its matching would have changed a result.
+// The same code answers the questions that come before a policy is shipped:
+// [Program.Lint] says what is suspect in it, [Compare] what a change would do,
+// and [Program.Reach] which programs it could ever steer.
 package rules
 
 import (
@@ -43,6 +37,14 @@ func (p *Program) entries() []*Entry {
 		all = append(all, &p.rules[i].Entry)
 	}
 	return all
+}
+
+// entry returns one of the entries.
+func (p *Program) entry(i int) *Entry {
+	if i < len(p.denials) {
+		return &p.denials[i].Entry
+	}
+	return &p.rules[i-len(p.denials)].Entry
 }
 
 // gpuCondition returns the `gpu` of one of the entries, as it was written.

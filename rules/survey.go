@@ -19,9 +19,10 @@ import (
 type Survey struct {
 	program   *Program
 	entries   []*Entry
-	divisions []division
+	sets      *space.Space
+	divisions []space.Division
 	requests  []policy.Request
-	likeness  likeness
+	reads     sensitivity
 
 	mu    sync.Mutex
 	kinds map[string]*machineKind
@@ -56,14 +57,19 @@ type topic struct {
 // Survey returns a survey that has no machine yet.
 func (p *Program) Survey() *Survey {
 	s := &Survey{program: p, entries: p.entries(), requests: p.Requests(), kinds: map[string]*machineKind{}}
-	_, s.divisions = divide(s.entries, policy.Request{})
-	s.likeness = likenessOf(s.entries)
+	compiler := condition.NewCompiler(nil)
+	dependences := make([]condition.Dependence, len(s.entries))
+	for i, e := range s.entries {
+		dependences[i] = compiler.Dependence(policy.Request{}, e.when, e.gpu, e.prefer)
+	}
+	s.sets, s.divisions = space.Divide(dependences, policy.Request{})
+	s.reads = sensitivityOf(s.entries)
 	return s
 }
 
 // Add adds a machine. Warnings name it, unless the name is empty.
 func (s *Survey) Add(name string, f *Facts) {
-	key := s.likeness.key(f)
+	key := s.reads.key(f)
 	s.mu.Lock()
 	k := cmp.Or(s.kinds[key], &machineKind{first: name, facts: f})
 	s.kinds[key], k.first = k, min(k.first, name)
@@ -93,14 +99,14 @@ func (s *Survey) examine(k *machineKind, i int) {
 		k.findings = append(k.findings, finding{topic{pos: conditionPos(s.program.gpuCondition(i)), about: "passing"}, e.title + ": " + message})
 	}
 	var suspects []suspect
-	matched, opaque := false, division.opaque != space.None
-	for _, f := range s.likeness.states(f) {
-		for _, c := range division.cells {
+	matched, opaque := false, division.Opaque != space.None
+	for _, f := range s.reads.states(f) {
+		for _, c := range division.Cells {
 			// The request is made up, so only the machine's facts count.
-			at := scene{f, c.example, &condition.App{}, f.software()}
+			at := scene{f, c.Example, &condition.App{}, f.software()}
 			suspects = append(suspects, at.misses(e.when)...)
-			if opaque || e.when == nil || f.matches(e.when, c.example) {
-				matched = matched || opaque && e.gpu.ReadsRequest() || f.reaches(e, c.example)
+			if opaque || e.when == nil || f.matches(e.when, c.Example) {
+				matched = matched || opaque && e.gpu.ReadsRequest() || f.reaches(e, c.Example)
 				suspects = append(suspects, at.gpuMisses(e)...)
 			}
 		}

@@ -16,6 +16,10 @@ func hidesMemory(g *hw.GPU) bool {
 	return g.VRAM == 0 && g.Kind != hw.KindIntegrated && g.Kind != hw.KindVirtual && g.Kind != hw.KindSoftware
 }
 
+func sameModel(a, b *hw.GPU) bool {
+	return a.DeviceID != 0 && a.VendorID == b.VendorID && a.DeviceID == b.DeviceID
+}
+
 // A gap is a fact that a GPU may lack.
 type gap struct {
 	fact, title string
@@ -77,27 +81,45 @@ func (d *Decision) Missing() []string {
 	return missing
 }
 
+// Undecided returns the denials and rules that read one of the facts that
+// [Decision.Missing] names, and so may do something else once it is learnt.
+func (d *Decision) Undecided() []*Entry {
+	var entries []*Entry
+	for _, k := range gaps {
+		lacks := func(g hw.GPU) bool { return g.Unusable == "" && k.in(&g) }
+		if !k.learnt || !slices.ContainsFunc(d.facts.gpus[:d.facts.software()], lacks) {
+			continue
+		}
+		readers := d.readers(k.fact)
+		if gpus, _ := d.rankedBy(k); k.of(gpus) != "" && d.Candidates[0].Rule != nil {
+			readers = append(readers, d.Candidates[0].Entry())
+		}
+		for _, e := range readers {
+			if !slices.Contains(entries, e) {
+				entries = append(entries, e)
+			}
+		}
+	}
+	return entries
+}
+
 // tests reports whether the request, or a condition that could change the first
 // candidate, reads a fact.
 func (d *Decision) tests(fact string) bool {
 	if _, err := ident.ParseUUID(d.request.GPU); fact == "gpu.uuid" && err == nil {
 		return true
 	}
-	reads := func(e *Entry, row row) bool { return e.when.Reads(fact) || row[0] == applies && e.gpu.Reads(fact) }
-	for i := range d.program.denials {
-		if reads(&d.program.denials[i].Entry, d.denialRow(i)) {
-			return true
+	return len(d.readers(fact)) > 0
+}
+
+// readers returns the entries, up to the rule that has chosen, with a condition that reads a fact.
+func (d *Decision) readers(fact string) (entries []*Entry) {
+	for i := range len(d.program.denials) + min(d.chooser()+1, len(d.program.rules)) {
+		if e := d.program.entry(i); e.when.Reads(fact) || d.row(i)[0] == applies && e.gpu.Reads(fact) {
+			entries = append(entries, e)
 		}
 	}
-	for i := range d.program.rules {
-		if reads(&d.program.rules[i].Entry, d.ruleRow(i)) {
-			return true
-		}
-		if len(d.Candidates) > 0 && int(d.Candidates[0].rule) == i {
-			break
-		}
-	}
-	return false
+	return entries
 }
 
 // rankedBy returns the GPUs among which a fact helped to find the first, and
@@ -127,8 +149,8 @@ func (d *Decision) rankedBy(k gap) (gpus []*hw.GPU, by string) {
 		// Memory orders only equals, and cards of one model have as much.
 		by = "power high"
 		gpus = slices.DeleteFunc(gpus, func(g *hw.GPU) bool {
-			sameModel := g.DeviceID != 0 && g.VendorID == first.GPU.VendorID && g.DeviceID == first.GPU.DeviceID
-			return g != first.GPU && (sameModel || g.Kind != first.GPU.Kind || (g.External == hw.Yes) != (first.GPU.External == hw.Yes))
+			isEqual := g.Kind == first.GPU.Kind && (g.External == hw.Yes) == (first.GPU.External == hw.Yes)
+			return g != first.GPU && (sameModel(g, first.GPU) || !isEqual || g.MostVRAM() < first.GPU.VRAM)
 		})
 	}
 	if by == "" || len(gpus) < 2 {

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,11 +20,13 @@ func (a *app) diffCommand() *cobra.Command {
 	var exitCode bool
 	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
-		Short: "Show which machines and apps a change of policy would move",
-		Long: `Show which machines and apps would change GPU or backend from one policy to
-another, and through which rule. It covers every app, user, power, backend and set
-of tags, unless a flag fixes it, both on battery and on mains. Where it cannot be
-sure, as of a regular expression, it names the entry.`,
+		Short: "Show which machines and apps a change of policy would affect",
+		Long: `Show which machines and apps would get something else from a new policy, and
+through which rule: another GPU or backend, other display attributes, variables or
+arguments, or a refusal to start. It covers every app, user, power, backend and
+set of tags, unless a flag fixes it, both on battery and on mains. Where it cannot
+be sure, as of a regular expression or a fact that has not been learnt, it names
+the entry.`,
 		Example: "  gpuselect diff /etc/gpuselect/policy.yaml new.yaml --machine snapshots/",
 		Args:    needs(2, 2, "two policy files, the old and the new"),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -42,7 +46,7 @@ sure, as of a regular expression, it names the entry.`,
 				return err
 			}
 			err = errors.Join(a.printDifference(len(machines.Names), diff), a.reportFailures(diff.Errors))
-			if err == nil && exitCode && len(diff.Changes)+len(diff.Unsure) > 0 {
+			if err == nil && exitCode && !diff.IsNone() {
 				return exitError{status: exitFailed}
 			}
 			return err
@@ -63,7 +67,8 @@ func (a *app) printDifference(total int, diff fleet.Difference) error {
 		}{jsonVersion, total, diff}, true)
 	}
 	moved := map[string]bool{}
-	for _, c := range diff.Changes {
+	changes := slices.Concat(diff.Changes, diff.Adjustments)
+	for _, c := range changes {
 		for _, name := range c.Machines {
 			moved[name] = true
 		}
@@ -77,28 +82,58 @@ func (a *app) printDifference(total int, diff fleet.Difference) error {
 		headline += ", and more may"
 	}
 	a.out.line(bold(headline))
-	for _, c := range diff.Changes {
-		a.out.line()
-		who := c.Request.String()
-		if who == (policy.Request{}).String() {
-			who = "apps that no rule singles out"
-		}
-		switch c.OnBattery {
-		case hw.Yes:
-			who += ", on battery,"
-		case hw.No:
-			who += ", on mains,"
-		}
-		a.out.line(bold(who + " on " + counted(len(c.Machines), "machine")))
-		a.out.line(append([]span{text("  from ")}, outcomeTitle(c.Old)...)...)
-		a.out.line(append([]span{text("  to   ")}, outcomeTitle(c.New)...)...)
-		a.printMachines(c.Machines)
+	for _, c := range changes {
+		a.printChange(c)
 	}
 	for _, doubt := range diff.Unsure {
 		a.out.line()
-		a.out.line(yellow(doubt.Source.String()+": "+doubt.Message), dim(" (--app, --user and --tag settle it for one request)"))
+		a.out.line(yellow(policy.Diagnostic{Pos: doubt.Source, Message: doubt.Message}.Error()))
 		a.printMachines(doubt.Machines)
 	}
 	a.warn(diff.Warnings...)
 	return nil
+}
+
+func (a *app) printChange(c fleet.Change) {
+	who := c.Request.String()
+	switch {
+	case len(c.Edits) == 1 && c.Edits[0].Setting == "library":
+	case who == (policy.Request{}).String():
+		who = "apps that no rule singles out"
+	}
+	switch c.OnBattery {
+	case hw.Yes:
+		who += ", on battery,"
+	case hw.No:
+		who += ", on mains,"
+	}
+	a.out.line()
+	a.out.line(bold(who + " on " + counted(len(c.Machines), "machine")))
+	if c.Old.GPU == c.New.GPU && c.Old.Backend == c.New.Backend {
+		a.out.line(append([]span{text("  keeps ")}, outcomeTitle(c.New)...)...)
+	} else {
+		a.out.line(append([]span{text("  from ")}, outcomeTitle(c.Old)...)...)
+		a.out.line(append([]span{text("  to   ")}, outcomeTitle(c.New)...)...)
+	}
+	if c.For != "" {
+		a.out.line(text("  for " + c.For + ":"))
+	}
+	for _, edit := range c.Edits {
+		a.out.line(yellow("  " + editText(edit)))
+	}
+	a.printMachines(c.Machines)
+}
+
+func editText(e rules.Edit) string {
+	switch e.Setting + " " + e.New {
+	case "steered true":
+		return "is now steered, and no longer chooses for itself"
+	case "steered false":
+		return "is no longer steered, and chooses for itself"
+	case "refused true":
+		return "is now refused, since its GPU cannot be pinned and there is no fallback"
+	case "refused false":
+		return "is no longer refused"
+	}
+	return fmt.Sprintf("%s: from %s to %s", e.Setting, cmp.Or(e.Old, "none"), cmp.Or(e.New, "none"))
 }

@@ -6,21 +6,38 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
 	"github.com/gpuselect/gpuselect/internal/rig/measure"
 )
 
+type files = map[string]string
+
+// reversedRules makes rules by tag, and the same in the opposite order. Any two
+// can apply at once, so the pairs that change are the square of their number.
+func reversedRules(then string) func(n int) files {
+	return func(n int) files {
+		var rules []string
+		for i := range n {
+			rules = append(rules, fmt.Sprintf("  - {when: {tag: t%[1]d}, "+then+"}\n", i, []string{"amd", "nvidia"}[i%2]))
+		}
+		old := strings.Join(rules, "")
+		slices.Reverse(rules)
+		return files{"old.yaml": "rules:\n" + old, "new.yaml": "rules:\n" + strings.Join(rules, "")}
+	}
+}
+
 // BenchmarkScaling compares the CPU time of whole processes on some work, and on
-// a tenth of it.
+// a tenth of it. It also reports the most memory that one of them took.
 func BenchmarkScaling(b *testing.B) {
 	program := install(b, "./cmd/gpuselect")
 	var snapshot bytes.Buffer
 	measure.Check(b, measure.FourGPUs().WriteSnapshot(&snapshot))
 
-	type files = map[string]string
 	diff := []string{"diff", "old.yaml", "new.yaml"}
 	for _, tc := range []struct {
 		name  string
@@ -35,6 +52,8 @@ func BenchmarkScaling(b *testing.B) {
 			rules := "rules:\n" + numbered(n, "  - {when: {app: [app-%d, \"tool-%[1]d-*\"]}, gpu: {vendor: amd}}\n")
 			return files{"old.yaml": rules, "new.yaml": strings.ReplaceAll(rules, "amd", "nvidia")}
 		}},
+		{"diff of reversed rules", 200, diff, reversedRules("gpu: {vendor: %[2]s}")},
+		{"diff of reversed rules that all differ", 200, diff, reversedRules("gpu: {vendor: %[2]s}, env: {N: %[1]d}")},
 		{"check of a list", 20_000, []string{"check", "list.yaml"}, func(n int) files {
 			return files{"list.yaml": "rules:\n  - gpu: {kind: discrete}\n    when:\n      app:\n" + numbered(n, "        - app-%d\n")}
 		}},
@@ -47,6 +66,7 @@ func BenchmarkScaling(b *testing.B) {
 		}},
 	} {
 		b.Run(tc.name, func(b *testing.B) {
+			var kibibytes int64
 			process := func(n int) func() time.Duration {
 				dir, all := b.TempDir(), tc.files(n)
 				all["machine.json"] = snapshot.String()
@@ -59,13 +79,18 @@ func BenchmarkScaling(b *testing.B) {
 					cmd := exec.Command(program, append(tc.args, "--machine", "machine.json")...)
 					cmd.Dir, cmd.Env = dir, []string{"XDG_CONFIG_HOME=" + dir}
 					out, err := cmd.CombinedOutput()
-					if err != nil || bytes.Contains(out, []byte("cannot be sure")) { // giving up is quick
+					// Giving up is quick. Only where every pair of rules makes a change of its
+					// own may diff stop early, and then it must have found some.
+					gaveUp := bytes.Contains(out, []byte("cannot be sure")) && !strings.HasSuffix(tc.name, "all differ")
+					if err != nil || gaveUp || bytes.Contains(out, []byte("No change was found")) {
 						b.Fatalf("%v\n%.1000s", err, out)
 					}
+					kibibytes = max(kibibytes, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
 					return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 				}
 			}
 			measure.Compare(b, fmt.Sprint(tc.size), process(tc.size), fmt.Sprint(tc.size/10), process(tc.size/10))
+			b.ReportMetric(float64(kibibytes)/1024, "peak-MiB")
 		})
 	}
 }

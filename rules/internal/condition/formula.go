@@ -17,6 +17,8 @@ type Formula struct {
 	Operator Operator
 	Operands []Formula
 	Test     Test
+	// AnyName says that the test of a name also holds by the program's other names.
+	AnyName bool
 }
 
 // An Operator says how a formula is made.
@@ -42,9 +44,10 @@ func (t Test) holds(text string) bool { return text == t.Text || t.IsPattern && 
 // A Field is a text of the request.
 type Field int
 
-// The fields. A test of Tags holds if it does for any of them.
+// The fields. Alias is a second name. A test of Tags holds if it does for any of them.
 const (
 	Name Field = iota
+	Alias
 	User
 	Tags
 )
@@ -58,22 +61,36 @@ type Dependence struct {
 	Needs []Formula
 	// Opaque says that a text is also read in another way, as by a regular expression.
 	Opaque bool
+	// OnPower and OnBackend say that it reads those wishes.
+	OnPower, OnBackend bool
 }
 
-// Dependence analyses a program for the requests that have the fields of fixed.
-func (c *Compiler) Dependence(p *Program, fixed policy.Request) Dependence {
+// Dependence analyses the programs of an entry, for the requests that have the
+// fields of fixed.
+func (c *Compiler) Dependence(fixed policy.Request, when *Program, others ...*Program) Dependence {
+	d := c.dependence(when, fixed)
+	for _, p := range others {
+		more := c.dependence(p, fixed)
+		d.Parts, d.Opaque = append(d.Parts, more.Parts...), d.Opaque || more.Opaque
+		d.OnPower, d.OnBackend = d.OnPower || more.OnPower, d.OnBackend || more.OnBackend
+	}
+	return d
+}
+
+func (c *Compiler) dependence(p *Program, fixed policy.Request) Dependence {
 	if !p.ReadsRequest() {
 		return Dependence{}
 	}
 	_, tree := c.rebuild(p)
 	a := analysis{free: [...]bool{Name: fixed.App == "", User: fixed.User == "", Tags: len(fixed.Tags) == 0}}
 	a.aliases = slices.DeleteFunc(AppOf(fixed).Names, func(name string) bool { return name == "" })
+	a.OnPower, a.OnBackend = fixed.Power == "" && p.Reads("app.power"), fixed.Backend == "" && p.Reads("app.backend")
 	a.visit(tree, true)
 	if a.Opaque {
 		// The texts that it names are the likeliest to make a difference.
 		for field, fact := range [...]string{Name: "app.name", User: "app.user", Tags: "app.tags"} {
 			for _, text := range p.Values(fact) {
-				if a.free[field] {
+				if a.free[field] && fact != "" {
 					a.Parts = append(a.Parts, Formula{Test: Test{Field(field), text, true}})
 				}
 			}
@@ -84,7 +101,7 @@ func (c *Compiler) Dependence(p *Program, fixed policy.Request) Dependence {
 
 type analysis struct {
 	Dependence
-	free [3]bool
+	free [Tags + 1]bool
 	// aliases are the names that every request has beside its own.
 	aliases []string
 }
@@ -93,7 +110,8 @@ type analysis struct {
 // expression cannot hold without it.
 func (a *analysis) visit(node ast.Node, needed bool) {
 	if f, ok := a.formula(node); ok {
-		if a.Parts = append(a.Parts, f); needed {
+		a.Parts = append(a.Parts, f)
+		if needed {
 			a.Needs = append(a.Needs, f)
 		}
 		return
@@ -109,7 +127,11 @@ func (a *analysis) visit(node ast.Node, needed bool) {
 		}
 	case *ast.VariableDeclaratorNode:
 		// Comparisons have been given the field itself in place of its variable.
-		if !anywhere(n.Expr, func(use ast.Node) bool { id, ok := use.(*ast.IdentifierNode); return ok && id.Value == n.Name }) && isPlainField(n.Value) {
+		isUse := func(use ast.Node) bool {
+			id, ok := use.(*ast.IdentifierNode)
+			return ok && id.Value == n.Name
+		}
+		if !anywhere(n.Expr, isUse) && isPlainField(n.Value) {
 			a.visit(n.Expr, needed)
 			return
 		}
@@ -175,7 +197,7 @@ func (a *analysis) formula(node ast.Node) (Formula, bool) {
 	f := Formula{Operator: Or}
 	for _, test := range tests {
 		test.Field = field
-		f.Operands = append(f.Operands, Formula{Test: test})
+		f.Operands = append(f.Operands, Formula{Test: test, AnyName: fieldName(subject) == "name*"})
 		switch {
 		case field == Tags && test.Text == "":
 			return f, false

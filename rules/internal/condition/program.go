@@ -88,3 +88,30 @@ func (p *Program) Values(fact string) []string {
 	slices.Sort(values)
 	return slices.Compact(values)
 }
+
+// Texts returns every text in a program that reads a fact, since any of them
+// may be compared with it.
+func (p *Program) Texts(fact string) []string { return constants[string](p, fact) }
+
+// Numbers is like Texts for the numbers that are not negative.
+func (p *Program) Numbers(fact string) (numbers []uint64) {
+	for _, n := range constants[int](p, fact) {
+		numbers = append(numbers, uint64(max(n, 0)))
+	}
+	for _, n := range constants[float64](p, fact) {
+		numbers = append(numbers, uint64(max(n, 0)))
+	}
+	return numbers
+}
+
+func constants[T string | int | float64](p *Program, fact string) (all []T) {
+	if !p.Reads(fact) {
+		return nil
+	}
+	for _, constant := range p.Code.Constants {
+		if value, ok := constant.(T); ok {
+			all = append(all, value)
+		}
+	}
+	return all
+}

@@ -41,7 +41,8 @@ func (m *automaton) add(plain, glob string, wanted bool) {
 		}
 		m.places = append(m.places, place{r, id, wanted})
 	}
-	if m.places = append(m.places, place{end, id, wanted}); wanted {
+	m.places = append(m.places, place{end, id, wanted})
+	if wanted {
 		m.wanted++
 	}
 }
@@ -85,7 +86,8 @@ func (m *automaton) choices(state []int) []rune {
 	awaited := map[rune]bool{}
 	for _, at := range state {
 		p := m.places[at]
-		if awaited[p.char] = true; p.wanted && p.char >= 0 && !slices.Contains(choices, p.char) {
+		awaited[p.char] = true
+		if p.wanted && p.char >= 0 && !slices.Contains(choices, p.char) {
 			choices = append(choices, p.char)
 		}
 	}

@@ -28,9 +28,12 @@ const (
 	outlining
 )
 
-type operation struct {
-	operator
-	a, b Set
+// An operation is an operator and two sets in one word, which makes a quick key.
+type operation uint64
+
+func operationOf(op operator, a, b Set) operation {
+	const bitsPerSet = 30 // no memory holds more nodes
+	return operation(op)<<(2*bitsPerSet) | operation(a)<<bitsPerSet | operation(b)
 }
 
 type diagram struct {
@@ -55,6 +58,9 @@ func (d *diagram) Spend(steps int) bool {
 	d.steps -= steps
 	return d.steps >= 0
 }
+
+// Left returns the work that may still be done.
+func (d *diagram) Left() int { return d.steps }
 
 // Mark returns a function that frees every set that was made since.
 func (d *diagram) Mark() (free func()) {
@@ -109,15 +115,16 @@ func (d *diagram) apply(op operator, a, b Set) Set {
 	case op == and && a == All, op == or && a == None:
 		return b
 	}
-	result, ok := d.results[operation{op, a, b}]
+	result, ok := d.results[operationOf(op, a, b)]
 	if ok || !d.Spend(1) {
 		return result
 	}
 	level := min(d.nodes[a].level, d.nodes[b].level)
 	aNo, aYes := d.branches(a, level)
 	bNo, bYes := d.branches(b, level)
-	if result = d.node(level, d.apply(op, aNo, bNo), d.apply(op, aYes, bYes)); d.steps >= 0 {
-		d.results[operation{op, a, b}] = result
+	result = d.node(level, d.apply(op, aNo, bNo), d.apply(op, aYes, bYes))
+	if d.steps >= 0 {
+		d.results[operationOf(op, a, b)] = result
 	}
 	return result
 }
@@ -127,7 +134,7 @@ func (d *diagram) Meets(s, outline Set) bool {
 	if s == None || outline == None || s == All || outline == All {
 		return s != None && outline != None
 	}
-	if _, apart := d.results[operation{meets, s, outline}]; apart {
+	if _, apart := d.results[operationOf(meets, s, outline)]; apart {
 		return false
 	}
 	level := min(d.nodes[s].level, d.nodes[outline].level)
@@ -136,7 +143,7 @@ func (d *diagram) Meets(s, outline Set) bool {
 	if d.Meets(sNo, no) || d.Meets(sYes, yes) {
 		return true
 	}
-	d.results[operation{meets, s, outline}] = None
+	d.results[operationOf(meets, s, outline)] = None
 	return false
 }
 
@@ -173,7 +180,8 @@ func (d *diagram) option(c choice, i int) Set { return d.between(c, i, i+1) }
 func (d *diagram) lowest(c choice, s Set) (option int, rest Set) {
 	for bit := range c.bits {
 		no, yes := d.branches(s, c.level+bit)
-		if option, s = option*2, no; no == None {
+		option, s = option*2, no
+		if no == None {
 			option, s = option+1, yes
 		}
 	}

@@ -11,24 +11,46 @@ import (
 
 // Examples yields the most general requests of a set: each other one only adds
 // something to one of these, or has other texts that no formula tells apart.
-func (s *Space) Examples(set Set) iter.Seq[policy.Request] {
-	return func(yield func(policy.Request) bool) {
+// With each comes an outline that holds it.
+func (s *Space) Examples(set Set) iter.Seq2[policy.Request, Set] {
+	return func(yield func(policy.Request, Set) bool) {
 		seen := map[string]bool{}
 		for set != None {
+			outline := s.firstOutline(set)
 			req, done, exists := s.example(set)
-			if set = s.Minus(set, done); !s.Spend(1) {
+			set = s.Minus(set, done)
+			if !s.Spend(1) {
 				return
 			}
 			// A user with a domain adds nothing to the same user without.
 			short := req
 			short.User, _, _ = strings.Cut(req.User, "@")
-			if exists && !seen[short.String()] {
-				if seen[req.String()] = true; !yield(req) {
-					return
-				}
+			if !exists || seen[short.String()] {
+				continue
+			}
+			seen[req.String()] = true
+			if !yield(req, outline) {
+				return
 			}
 		}
 	}
+}
+
+// firstOutline returns the choices that the first string of bits in a set makes.
+func (s *Space) firstOutline(set Set) Set {
+	choices := []choice{s.backend, s.power}
+	for _, t := range s.texts[:condition.Tags] {
+		choices = append(choices, t.choice)
+	}
+	options := make([]int, len(choices))
+	for i, c := range choices {
+		options[i], set = s.lowest(c, set)
+	}
+	outline := All
+	for i, c := range slices.Backward(choices) {
+		outline = s.And(s.option(c, options[i]), outline)
+	}
+	return outline
 }
 
 // A demand is that a flag is on, or that it is off.
@@ -43,19 +65,24 @@ type demand struct {
 func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 	done = All
 	pick := func(c choice) (i int) {
-		if i, set = s.lowest(c, set); i > 0 {
+		i, set = s.lowest(c, set)
+		if i > 0 {
 			done = s.And(done, s.option(c, i))
 		}
 		return i
 	}
 	req.Backend, req.Power = s.Backends[pick(s.backend)], s.Powers[pick(s.power)]
-	classes := [...]int{condition.Name: pick(s.texts[condition.Name].choice), condition.User: pick(s.texts[condition.User].choice)}
+	var classes [condition.Tags]int
+	for field := range classes {
+		classes[field] = pick(s.texts[field].choice)
+	}
 
 	var patterns [len(s.texts)][]demand
 	for set != All {
 		n := s.nodes[set]
 		d := demand{s.flags[lastLevel-n.level], n.no == None}
-		if set = n.no; d.on {
+		set = n.no
+		if d.on {
 			set, done = n.yes, s.And(done, s.flag(d.Test))
 		}
 		if d.IsPattern {
@@ -65,14 +92,22 @@ func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 		}
 	}
 
-	for field, into := range [...]*string{condition.Name: &req.App, condition.User: &req.User} {
+	var texts [condition.Tags]string
+	for i := range texts {
+		field := condition.Field(i)
 		t := &s.texts[field]
 		c := t.classes[classes[field]]
-		if *into = c.text; c.isPrefix {
-			if *into = s.invent(condition.Field(field), c, patterns[field]); *into == "" {
-				return req, s.And(s.option(t.choice, classes[field]), s.conflict(condition.Field(field), c, patterns[field])), false
-			}
+		texts[field] = c.text
+		if c.isPrefix {
+			texts[field] = s.invent(field, c, patterns[field])
 		}
+		if c.isPrefix && texts[field] == "" {
+			return req, s.And(s.option(t.choice, classes[field]), s.conflict(field, c, patterns[field])), false
+		}
+	}
+	req.App, req.User = texts[condition.Name], texts[condition.User]
+	if alias := texts[condition.Alias]; alias != "" {
+		req.Aliases = []string{alias}
 	}
 	// Each pattern that a tag must match gets a tag of its own.
 	forbidden := slices.DeleteFunc(slices.Clone(patterns[condition.Tags]), func(d demand) bool { return d.on })
@@ -98,7 +133,8 @@ func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 // conflict returns the set in which the fewest of the demands hold that no text
 // of a class can meet.
 func (s *Space) conflict(field condition.Field, c class, demands []demand) Set {
-	if wishes := slices.DeleteFunc(slices.Clone(demands), func(d demand) bool { return !d.on }); s.invent(field, c, wishes) == "" {
+	wishes := slices.DeleteFunc(slices.Clone(demands), func(d demand) bool { return !d.on })
+	if s.invent(field, c, wishes) == "" {
 		demands = wishes
 	}
 	set := All
@@ -132,5 +168,6 @@ func (s *Space) invent(field condition.Field, c class, demands []demand) string 
 		m.add("", d.Text, d.on)
 	}
 	// A request's folder and Windows domain are dropped before any test.
-	return m.shortest([...]string{condition.Name: `/\`, condition.User: `\`, condition.Tags: ""}[field], s.Spend)
+	banned := [...]string{condition.Name: `/\`, condition.Alias: `/\`, condition.User: `\`, condition.Tags: ""}
+	return m.shortest(banned[field], s.Spend)
 }

@@ -1,6 +1,9 @@
 package space
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // An Index finds, in a list of outlines, the next that a set meets. It is a
 // binary tree in an array, whose inner nodes are unions made on first use.
@@ -25,7 +28,12 @@ func (s *Space) Index(outlines []Set) *Index {
 
 func (x *Index) union(i int) Set {
 	if x.tree[i] == unmade {
-		x.tree[i] = x.Or(x.union(2*i), x.union(2*i+1))
+		// A union is kept, and so must not be cut short. All of them together
+		// take hardly more work than the outlines did.
+		left, right, allowed := x.union(2*i), x.union(2*i+1), x.Left()
+		x.Allow(math.MaxInt)
+		x.tree[i] = x.Or(left, right)
+		x.Allow(allowed)
 	}
 	return x.tree[i]
 }
@@ -38,7 +46,8 @@ func (x *Index) Next(set Set, from int) int {
 	for i := leaves + from; ; {
 		switch {
 		case !x.Meets(set, x.union(i)):
-			if i = (i + 1) >> bits.TrailingZeros(uint(i+1)); i == 1 {
+			i = (i + 1) >> bits.TrailingZeros(uint(i+1))
+			if i == 1 {
 				return x.length
 			}
 		case i >= leaves:

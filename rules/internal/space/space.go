@@ -2,7 +2,7 @@
 // on all requests without trying each.
 //
 // A request is a string of bits. The first choose its backend, its power, and
-// the class of its app and of its user; a class is the texts that no name and no
+// the class of its app, of a second name and of its user; a class is the texts that no name and no
 // prefix tells apart. Then comes a flag for each tag and for each pattern that is
 // more than a prefix. Not every such string is a request, since no name matches
 // both "*a" and "*b". [Space.Examples] finds that out when it comes to one.
@@ -31,7 +31,7 @@ type Space struct {
 
 	backend, power choice
 	// texts is indexed by field. For tags only the classes are used.
-	texts [3]text
+	texts [condition.Tags + 1]text
 	// flags holds the test of each flag, the one nearest to the leaves first.
 	flags  []condition.Test
 	levels map[condition.Test]int32
@@ -71,7 +71,8 @@ func New(formulas []condition.Formula) *Space {
 		t := &s.texts[field]
 		t.classes = append(t.classes, class{"", false}, class{"", true})
 		slices.SortFunc(t.classes, compareClasses)
-		if t.classes = slices.Compact(t.classes); condition.Field(field) != condition.Tags {
+		t.classes = slices.Compact(t.classes)
+		if condition.Field(field) != condition.Tags {
 			t.choice = choose(len(t.classes))
 			t.open = s.where(t, 0, len(t.classes), func(c class) bool { return c.isPrefix })
 		}
@@ -99,7 +100,8 @@ func compareClasses(a, b class) int {
 
 func (s *Space) collect(formulas []condition.Formula) {
 	for _, f := range formulas {
-		if s.collect(f.Operands); f.Operator == condition.Is {
+		s.collect(f.Operands)
+		if f.Operator == condition.Is {
 			c, _ := classOf(f.Test)
 			if t := &s.texts[f.Test.Field]; !c.isPrefix || f.Test.Field != condition.Tags {
 				t.classes = append(t.classes, c)
@@ -144,7 +146,8 @@ func (s *Space) Of(f condition.Formula) Set {
 	case condition.Is:
 		set, ok := s.sets[f.Test]
 		if !ok {
-			if set = s.test(f.Test); s.Spend(1) {
+			set = s.test(f.Test)
+			if s.Spend(1) {
 				s.sets[f.Test] = set
 			}
 		}
@@ -207,7 +210,7 @@ func (s *Space) Outline(set Set) Set {
 	if n.level > lastLevel-int32(len(s.flags)) {
 		return min(set, All)
 	}
-	key := operation{operator: outlining, a: set}
+	key := operationOf(outlining, set, None)
 	if _, known := s.results[key]; !known {
 		s.results[key] = s.node(n.level, s.Outline(n.no), s.Outline(n.yes))
 	}

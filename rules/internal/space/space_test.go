@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 	"github.com/gpuselect/gpuselect/rules/internal/space"
 )
@@ -41,7 +42,7 @@ func TestASetOfNamesHasAnExampleIfAnyNameIsInIt(t *testing.T) {
 			return true
 		}
 		s := space.New([]condition.Formula{all})
-		examples := slices.Collect(s.Examples(s.Of(all)))
+		examples := examples(s, s.Of(all))
 		for _, example := range examples {
 			if !holds(example.App) {
 				t.Errorf("%v: %q is no example", wanted, example.App)
@@ -57,4 +58,11 @@ func TestASetOfNamesHasAnExampleIfAnyNameIsInIt(t *testing.T) {
 	if empty < 50 || empty > 450 {
 		t.Errorf("%d of 500 sets are empty, so one answer is hardly tested", empty)
 	}
+}
+
+func examples(s *space.Space, set space.Set) (all []policy.Request) {
+	for example := range s.Examples(set) {
+		all = append(all, example)
+	}
+	return all
 }

@@ -2,8 +2,8 @@ package fleet
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"sync"
 
@@ -12,23 +12,35 @@ import (
 	"github.com/gpuselect/gpuselect/rules"
 )
 
-// A Difference is what would move from one policy to another.
+// A Difference is what would change from one policy to another.
 type Difference struct {
-	Changes []Change `json:"changes"`
+	// Changes get another GPU or backend, and Adjustments only other settings.
+	Changes     []Change `json:"changes"`
+	Adjustments []Change `json:"adjustments"`
 	// Unsure lists the entries that may hide further changes.
 	Unsure   []Doubt   `json:"unsure"`
 	Warnings []string  `json:"warnings"`
 	Errors   []Failure `json:"errors"`
 }
 
-// A Change is the machines on which one request moves in the same way.
+// IsNone reports whether it is sure that nothing changes.
+func (d *Difference) IsNone() bool { return len(d.Changes)+len(d.Adjustments)+len(d.Unsure) == 0 }
+
+// A Change is the machines on which one request changes in the same way.
 type Change struct {
 	Request policy.Request `json:"request"`
-	// OnBattery is set if it moves only on battery, or only on mains.
-	OnBattery hw.Flag  `json:"on_battery,omitzero"`
-	Old       Outcome  `json:"old"`
-	New       Outcome  `json:"new"`
-	Machines  []string `json:"machines"`
+	// OnBattery is set if it changes only on battery, or only on mains.
+	OnBattery hw.Flag      `json:"on_battery,omitzero"`
+	Old       Outcome      `json:"old"`
+	New       Outcome      `json:"new"`
+	Edits     []rules.Edit `json:"edits,omitempty"`
+	// For names the kind of start that has the edits, if a plain one has none.
+	For      string   `json:"for,omitempty"`
+	Machines []string `json:"machines"`
+}
+
+func changeOf(m rules.Move) Change {
+	return Change{Request: m.Request, OnBattery: m.OnBattery, Old: outcome(m.Old), New: outcome(m.New), Edits: m.Edits}
 }
 
 // A Doubt is the machines on which an entry keeps a comparison from being complete.
@@ -38,73 +50,165 @@ type Doubt struct {
 	Machines []string   `json:"machines"`
 }
 
-// Diff returns the changes of GPU or backend from one policy to another: moves
-// to no GPU first, then those to software. It covers every request that has the
-// fields of fixed.
+// Diff returns what changes from one policy to another: moves to no GPU first,
+// then those to software. It covers every request that has the fields of fixed.
 func Diff(f *Fleet, before, after *rules.Program, fixed policy.Request) (Difference, error) {
-	d := Difference{Changes: []Change{}, Unsure: []Doubt{}, Warnings: []string{}}
 	comparison, err := rules.Compare(before, after, fixed)
 	if err != nil {
-		return d, err
+		return Difference{}, err
 	}
-	// Machines with one result share one copy of it.
-	type result struct {
-		rules.Difference
-		changes []Change
-	}
-	var results sync.Map
-	type key struct {
-		request   string
-		onBattery hw.Flag
-		from, to  Outcome
-	}
-	changes, doubts, failing := map[key]int{}, map[policy.Diagnostic]int{}, []string(nil)
-	d.Errors = each(f, func(_ string, facts *rules.Facts) (*result, error) {
-		r := &result{Difference: comparison.On(facts)}
-		for _, m := range r.Moves {
-			r.changes = append(r.changes, Change{Request: m.Request, OnBattery: m.OnBattery, Old: outcome(m.Old), New: outcome(m.New)})
-		}
-		r.Moves = nil
-		shared, _ := results.LoadOrStore(fmt.Sprintf("%#v", *r), r)
-		return shared.(*result), nil
-	}, func(name string, r *result) {
-		if r.Failed {
-			failing = append(failing, name)
-		}
-		for _, c := range r.changes {
-			change := member(&d.Changes, changes, key{c.Request.String(), c.OnBattery, c.Old, c.New}, c)
-			change.Machines = append(change.Machines, name)
-		}
-		for _, u := range r.Unsure {
-			doubt := member(&d.Unsure, doubts, u, Doubt{Source: u.Pos, Message: u.Message})
-			doubt.Machines = append(doubt.Machines, name)
-		}
-		for _, note := range r.Notes {
-			if note += "; --app, --user, --tag and --backend narrow the comparison"; !slices.Contains(d.Warnings, note) {
-				d.Warnings = append(d.Warnings, note)
-			}
-		}
-	})
-	if len(failing) > 0 {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("an expression of the new policy fails on %d of the machines; `check --machine` on %s says which", len(failing), failing[0]))
-	}
-	// The keys hold each request's text, which is slow to make.
-	order := slices.SortedFunc(maps.Keys(changes), func(a, b key) int {
-		return cmp.Or(cmp.Compare(b.to.concern(), a.to.concern()), cmp.Compare(a.request, b.request), cmp.Compare(changes[a], changes[b]))
-	})
-	unsorted := slices.Clone(d.Changes)
-	for i, k := range order {
-		d.Changes[i] = unsorted[changes[k]]
-	}
+	c := comparer{Comparison: comparison}
+	total := tally{changes: map[changeKey]*Change{}, doubts: map[policy.Diagnostic]int{}}
+	failures := each(f, c.on, total.add)
+	d := total.difference()
+	d.Errors = failures
 	return d, nil
 }
 
-// member returns the item of a list that has a key, and adds it if it is new.
-func member[K comparable, T any](list *[]T, index map[K]int, key K, fresh T) *T {
-	i, known := index[key]
-	if !known {
-		i = len(*list)
-		index[key], *list = i, append(*list, fresh)
+// A comparer compares on many machines at once.
+type comparer struct {
+	*rules.Comparison
+	// Machines with one result share one copy of it, and its starts are prepared once.
+	results sync.Map
+}
+
+// A machineResult is the difference on one machine.
+type machineResult struct {
+	changes []Change
+	unsure  []policy.Diagnostic
+	notes   []string
+	failed  bool
+}
+
+func (c *comparer) on(_ string, m *hw.Machine) (*machineResult, error) {
+	d := c.On(rules.FactsOf(m))
+	r := &machineResult{unsure: d.Unsure, notes: d.Notes, failed: d.Failed}
+	for _, move := range slices.Concat(d.Moves, d.Adjustments) {
+		r.changes = append(r.changes, changeOf(move))
 	}
-	return &(*list)[i]
+	key := fmt.Appendf(nil, "%#v", *r)
+	if len(d.Possible) > 0 {
+		key = append(key, anonymous(m)...)
+	}
+	for _, move := range slices.Concat(d.Possible...) {
+		key = fmt.Appendf(key, "%#v", changeOf(move))
+	}
+	complete, _ := c.results.LoadOrStore(string(key), sync.OnceValues(func() (*machineResult, error) {
+		return r, r.addConfirmed(m, d.Possible)
+	}))
+	return complete.(func() (*machineResult, error))()
+}
+
+// anonymous is the same for machines that differ only in their names and serial numbers.
+func anonymous(m *hw.Machine) []byte {
+	like := hw.Machine{Host: hw.Host{OS: m.Host.OS}, GPUs: slices.Clone(m.GPUs)}
+	for i := range like.GPUs {
+		g := &like.GPUs[i]
+		g.LUID, g.RegistryID = min(g.LUID, 1), min(g.RegistryID, 1)
+		if g.UUID != (hw.UUID{}) {
+			g.UUID = hw.UUID{1}
+		}
+	}
+	text, _ := json.Marshal(like) // no field of a machine can fail
+	return text
+}
+
+// addConfirmed adds the possible changes that a start would really have.
+func (r *machineResult) addConfirmed(m *hw.Machine, possible [][]rules.Move) error {
+	const maxGroups = 500
+	// A request that changes does so again with each power and backend that it could ask for.
+	told := map[string]bool{}
+	keyOf := func(c Change) string {
+		c.Request.Power, c.Request.Backend = "", ""
+		return fmt.Sprint(c.Request, c.OnBattery)
+	}
+	for _, c := range r.changes {
+		told[keyOf(c)] = told[keyOf(c)] || c.Request.Power == "" && c.Request.Backend == ""
+	}
+	for i, group := range possible {
+		if i == maxGroups {
+			r.unsure = append(r.unsure, policy.Diagnostic{Message: "there are too many kinds of start to prepare each"})
+			break
+		}
+		group = slices.DeleteFunc(group, func(move rules.Move) bool { return told[keyOf(changeOf(move))] })
+		if len(group) == 0 {
+			continue
+		}
+		edits, title, err := confirm(m, group[0])
+		if err != nil {
+			return err
+		}
+		for j := 0; edits != nil && j < len(group); j++ {
+			change := changeOf(group[j])
+			change.Edits, change.For = edits, title
+			r.changes, told[keyOf(change)] = append(r.changes, change), true
+		}
+	}
+	return nil
+}
+
+// A tally groups the machines by their results.
+type tally struct {
+	changes map[changeKey]*Change
+	// order holds the keys of changes as they came.
+	order   []changeKey
+	doubts  map[policy.Diagnostic]int
+	unsure  []Doubt
+	notes   []string
+	failing []string
+}
+
+type changeKey struct {
+	request, edits string
+	onBattery      hw.Flag
+	from, to       Outcome
+}
+
+func (t *tally) add(name string, r *machineResult) {
+	if r.failed {
+		t.failing = append(t.failing, name)
+	}
+	for _, c := range r.changes {
+		key := changeKey{c.Request.String(), fmt.Sprintf("%q%q", c.Edits, c.For), c.OnBattery, c.Old, c.New}
+		if t.changes[key] == nil {
+			t.changes[key], t.order = &c, append(t.order, key)
+		}
+		t.changes[key].Machines = append(t.changes[key].Machines, name)
+	}
+	for _, u := range r.unsure {
+		if _, known := t.doubts[u]; !known {
+			t.doubts[u], t.unsure = len(t.unsure), append(t.unsure, Doubt{Source: u.Pos, Message: u.Message})
+		}
+		doubt := &t.unsure[t.doubts[u]]
+		doubt.Machines = append(doubt.Machines, name)
+	}
+	for _, note := range r.notes {
+		if !slices.Contains(t.notes, note) {
+			t.notes = append(t.notes, note)
+		}
+	}
+}
+
+func (t *tally) difference() Difference {
+	d := Difference{Changes: []Change{}, Adjustments: []Change{}, Warnings: []string{}}
+	d.Unsure = append([]Doubt{}, t.unsure...)
+	slices.SortStableFunc(t.order, func(a, b changeKey) int {
+		return cmp.Or(cmp.Compare(b.to.concern(), a.to.concern()), cmp.Compare(a.request, b.request))
+	})
+	for _, key := range t.order {
+		if c := t.changes[key]; c.Old.GPU != c.New.GPU || c.Old.Backend != c.New.Backend {
+			d.Changes = append(d.Changes, *c)
+		} else {
+			d.Adjustments = append(d.Adjustments, *c)
+		}
+	}
+	for _, note := range t.notes {
+		d.Warnings = append(d.Warnings, note+"; --app, --user, --tag and --backend narrow the comparison")
+	}
+	if len(t.failing) > 0 {
+		d.Warnings = append(d.Warnings, fmt.Sprintf(
+			"an expression of the new policy fails on %d of the machines; `check --machine` on %s says which",
+			len(t.failing), t.failing[0]))
+	}
+	return d
 }

@@ -99,15 +99,17 @@ func checkRequest(program *rules.Program, req policy.Request) error {
 
 // AddTo adds every machine to a survey.
 func (f *Fleet) AddTo(s *rules.Survey) []Failure {
-	return each(f, func(name string, facts *rules.Facts) (struct{}, error) {
-		s.Add(name, facts)
+	return each(f, func(name string, m *hw.Machine) (struct{}, error) {
+		s.Add(name, rules.FactsOf(m))
 		return struct{}{}, nil
 	}, func(string, struct{}) {})
 }
 
 // each evaluates every machine, on all cores, and hands the results to collect
 // in the order of the names.
-func each[T any](f *Fleet, evaluate func(name string, facts *rules.Facts) (T, error), collect func(name string, result T)) []Failure {
+func each[T any](
+	f *Fleet, evaluate func(name string, m *hw.Machine) (T, error), collect func(name string, result T),
+) []Failure {
 	results, errs := make([]T, len(f.Names)), make([]error, len(f.Names))
 	var next, done atomic.Int64
 	var workers sync.WaitGroup
@@ -115,8 +117,9 @@ func each[T any](f *Fleet, evaluate func(name string, facts *rules.Facts) (T, er
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(len(f.Names)); i = next.Add(1) - 1 {
 				var m *hw.Machine
-				if m, errs[i] = f.read(f.Names[i]); errs[i] == nil {
-					results[i], errs[i] = evaluate(f.Names[i], rules.FactsOf(m))
+				m, errs[i] = f.read(f.Names[i])
+				if errs[i] == nil {
+					results[i], errs[i] = evaluate(f.Names[i], m)
 				}
 				if f.Progress != nil {
 					f.Progress(int(done.Add(1)))

@@ -66,8 +66,8 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 	groups := []Group{}
 	// Machines with one outcome share one copy of it.
 	index := map[unique.Handle[key]]int{}
-	failures := each(f, func(_ string, facts *rules.Facts) (handle unique.Handle[key], err error) {
-		d, err := program.Decide(facts, req)
+	failures := each(f, func(_ string, m *hw.Machine) (handle unique.Handle[key], err error) {
+		d, err := program.Decide(rules.FactsOf(m), req)
 		if err != nil {
 			return handle, err
 		}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/gpuselect/gpuselect/hw"
-	"github.com/gpuselect/gpuselect/internal/plain"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -56,7 +55,8 @@ func (s *Suite) Verify(p *policy.Policy, program *rules.Program, standard func()
 			Result
 			applied []*policy.Rule
 		}
-		failures := each(f, func(_ string, facts *rules.Facts) (run, error) {
+		failures := each(f, func(_ string, m *hw.Machine) (run, error) {
+			facts := rules.FactsOf(m)
 			d, err := program.Decide(facts, c.Request)
 			if err != nil {
 				return run{}, err
@@ -96,7 +96,8 @@ func (c *Case) judge(facts *rules.Facts, d *rules.Decision) Result {
 	expect("kind", string(e.Kind), kind, kind == string(e.Kind))
 	expect("backend", string(e.Backend), string(r.Got.Backend), e.Backend == r.Got.Backend)
 	expect("rule", e.Rule, r.Got.Rule, e.Rule == cmp.Or(r.Got.Rule, NoRule))
-	if r.Passed = len(r.Mismatches) == 0; r.Passed {
+	r.Passed = len(r.Mismatches) == 0
+	if r.Passed {
 		return r
 	}
 
@@ -106,7 +107,8 @@ func (c *Case) judge(facts *rules.Facts, d *rules.Decision) Result {
 	if e.GPU != "" && e.GPU != NoGPU && len(wanted) == 0 {
 		r.Reasons = append(r.Reasons, "the machine has no GPU "+e.GPU)
 	}
-	if r.Reasons = append(r.Reasons, ruleReasons(d.Explain(), e.Rule, wanted)...); len(d.Candidates) == 0 || d.Failed() {
+	r.Reasons = append(r.Reasons, ruleReasons(d.Explain(), e.Rule, wanted)...)
+	if len(d.Candidates) == 0 || d.Failed() {
 		r.Reasons = append(r.Reasons, d.Warnings()...)
 	}
 	return r
@@ -123,7 +125,7 @@ func ruleReasons(x rules.Explanation, rule string, wanted []*hw.GPU) []string {
 		return slices.ContainsFunc(wanted, func(g *hw.GPU) bool { return g.ID == v.GPU })
 	}
 	for _, o := range x.Rules {
-		title := fmt.Sprintf("rule %q (%s)", o.Name, plain.Place(o.Source.File, o.Source.Line, 0))
+		title := o.Entry.Cite()
 		expected := rule != "" && o.Name == rule
 		if !o.Applies && (expected || rule == "") {
 			reasons = append(reasons, title+" "+o.Reason)

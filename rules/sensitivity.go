@@ -7,35 +7,39 @@ import (
 	"github.com/gpuselect/gpuselect/hw"
 )
 
-// A likeness says which facts, of those that tell like machines apart, some
+// A sensitivity says which facts, of those that tell like machines apart, some
 // entries read.
-type likeness struct{ hostName, battery, driverVersion, ids bool }
+type sensitivity struct {
+	hostName, battery, driverVersion, ids bool
+	memory, uuid, vulkan                  bool
+}
 
-func likenessOf(entries []*Entry) likeness {
+func sensitivityOf(entries []*Entry) sensitivity {
 	reads := func(facts ...string) bool {
 		return slices.ContainsFunc(entries, func(e *Entry) bool { return slices.ContainsFunc(facts, e.reads) })
 	}
-	return likeness{
-		reads("host.name"), reads("host.on_battery"), reads("gpu.driver_version"),
-		reads("gpu.uuid", "gpu.luid", "gpu.registry_id", "gpu.render_node", "gpu.card_node"),
+	return sensitivity{
+		hostName: reads("host.name"), battery: reads("host.on_battery"), driverVersion: reads("gpu.driver_version"),
+		ids:    reads("gpu.uuid", "gpu.luid", "gpu.registry_id", "gpu.render_node", "gpu.card_node"),
+		memory: reads("gpu.vram"), uuid: reads("gpu.uuid"), vulkan: reads("gpu.vulkan"),
 	}
 }
 
 // key is the same for machines that the entries cannot tell apart.
-func (l likeness) key(f *Facts) string {
+func (reads sensitivity) key(f *Facts) string {
 	m := hw.Machine{Host: hw.Host{OS: f.os, Arch: f.host.Arch}, GPUs: slices.Clone(f.gpus)}
-	if l.hostName {
+	if reads.hostName {
 		m.Host.Name = f.host.Name
 	}
-	if l.battery {
+	if reads.battery {
 		m.Host.OnBattery = f.onBattery()
 	}
 	for i := range m.GPUs {
 		g := &m.GPUs[i]
-		if !l.driverVersion {
+		if !reads.driverVersion {
 			g.DriverVersion = ""
 		}
-		if !l.ids {
+		if !reads.ids {
 			g.UUID, g.LUID, g.RegistryID, g.RenderNode, g.CardNode = hw.UUID{}, 0, 0, "", ""
 		}
 	}
@@ -45,8 +49,8 @@ func (l likeness) key(f *Facts) string {
 
 // states returns a machine on mains, on battery, and as it is if that is
 // unknown. A snapshot catches only one of them.
-func (l likeness) states(f *Facts) []*Facts {
-	if !l.battery {
+func (reads sensitivity) states(f *Facts) []*Facts {
+	if !reads.battery {
 		return []*Facts{f}
 	}
 	if f.host.OnBatteryKnown {
