@@ -1,6 +1,6 @@
 #!/bin/sh
 # Undoes `gpuselect apply --system` when the package is removed, but not when it
-# is upgraded. Nothing here may stop the removal: an entry that stays behind
+# is upgraded. Nothing here may stop the removal: a launcher that stays behind
 # starts its program without gpuselect.
 case $1 in
 remove | 0) ;; # as dpkg and rpm say it

@@ -1,22 +1,24 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/desktop"
-	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/reach"
-	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
+	"github.com/gpuselect/gpuselect/config"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-func (a *app) apply(f applyFlags, programs []string, r *applied) (err error) {
+func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *applied) (err error) {
 	if len(programs) > 0 {
-		return errors.New("on Linux apply takes no programs: it covers every desktop entry that the policy could steer")
+		return errors.New("on Linux apply takes no programs: it covers every one that the policy could steer")
 	}
 	scope := desktop.SystemScope()
 	if !f.system {
@@ -24,14 +26,9 @@ func (a *app) apply(f applyFlags, programs []string, r *applied) (err error) {
 			return err
 		}
 	}
-	var launcher *desktop.Launcher
-	var within *reach.Policy
+	var setup *desktop.Setup
 	if !f.undo {
-		if within, err = a.reachOfIcons(f.system, r); err != nil {
-			return err
-		}
-		launcher = &desktop.Launcher{Steers: within.Steers}
-		if launcher.Run, err = a.runFromIcons(f.system, r); err != nil {
+		if setup, err = a.setupOf(scope, f, r); err != nil {
 			return err
 		}
 	}
@@ -40,67 +37,122 @@ func (a *app) apply(f applyFlags, programs []string, r *applied) (err error) {
 	if f.dryRun {
 		do = scope.Plan
 	}
-	changes, warnings, err := do(launcher)
-	if errors.Is(err, fs.ErrPermission) && f.system {
+	plan, err := do(setup)
+	switch {
+	case errors.Is(err, fs.ErrPermission) && f.system:
 		return fmt.Errorf("%w (--system needs root)", err)
-	} else if err != nil {
+	case err != nil && setup != nil && !f.dryRun:
+		return fmt.Errorf("%w (every program still starts; apply again to finish, or undo)", err)
+	case err != nil:
 		return err
 	}
-	r.Place, r.Warnings = scope.Folder, append(r.Warnings, warnings...)
-	r.add(changes)
-	if within != nil {
-		for _, e := range within.Missed() {
-			r.Warnings = append(r.Warnings, e.Title+" names no program that a desktop entry starts")
-		}
+	r.Place, r.Launchers = scope.Folder, scope.Bin
+	r.add(plan)
+	if setup == nil {
+		r.warn(unitsOf(f.system).afterUndo()...)
+		return nil
+	}
+	r.KeepCurrent = unitsOf(f.system).advice(len(setup.Flags) > 0)
+	r.warn(doubtsAbout(setup.Session, plan, f.system)...)
+	if f.dryRun {
+		return a.previewClicks(ctx, plan.Programs, setup.Session, f.system, r)
 	}
 	return nil
 }
 
-func (r *applied) add(changes []desktop.Change) {
-	for _, c := range changes {
+func (r *applied) add(plan *desktop.Plan) {
+	for _, c := range plan.Changes {
 		switch c.Action {
 		case desktop.Skip:
 			r.Skipped = append(r.Skipped, skipped{c.Path, c.Note})
-			continue
 		case desktop.Keep:
 			r.Unchanged++
 		default:
-			r.Changes = append(r.Changes, change{Action: string(c.Action), Name: c.ID})
-		}
-		if c.Note != "" {
-			r.Warnings = append(r.Warnings, c.ID+": "+c.Note)
+			r.Changes = append(r.Changes, change{Action: string(c.Action), Kind: string(c.Kind), Name: c.Name, Path: c.Path})
 		}
 	}
+	for _, reason := range slices.Sorted(maps.Keys(plan.LeftAlone)) {
+		r.LeftAlone = append(r.LeftAlone, leftAlone{reason, plan.LeftAlone[reason]})
+	}
+	for _, miss := range plan.Misses {
+		if miss.IsCommand {
+			r.miss(miss.AppName, "a command, but no icon")
+		} else {
+			r.miss(miss.AppName, "no installed program")
+		}
+	}
+	r.warn(plan.Warnings...)
 }
 
-// reachOfIcons reads the policy that the scope's icons will find.
-func (a *app) reachOfIcons(system bool, r *applied) (*reach.Policy, error) {
+// doubtsAbout warns if icons rest on a PATH that the desktop may not have, as over SSH.
+func doubtsAbout(session desktop.Session, plan *desktop.Plan, system bool) []string {
+	restsOnPath := func(p desktop.Program) bool {
+		return len(p.Entries) > 0 && !slices.Contains(p.Through, desktop.Override)
+	}
+	if system || session.Name != "" || !slices.ContainsFunc(plan.Programs, restsOnPath) {
+		return nil
+	}
+	return []string{"no running desktop was found, so this PATH was taken for the desktop's " +
+		"(if they differ, apply again while it runs)"}
+}
+
+// loaderOf returns the loader of the policy that a scope goes by.
+func (a *app) loaderOf(system bool) config.Loader {
 	loader := a.loader()
 	if system {
 		loader.UserDir = "/etc/gpuselect" // the system's, so that root's own is not read
 	}
-	p, _, err := compile(loader)
-	if err != nil {
-		return nil, err
-	}
-	// As --config in an entry, the variable would get past a later lock.
-	if a.config == "" && slices.ContainsFunc(p.Sources, func(s policy.Source) bool { return s.Layer == policy.LayerExplicit && s.Ignored == "" }) {
-		r.Warnings = append(r.Warnings, "icons follow GPUSELECT_CONFIG only if the desktop's session has it too; --config is written into them")
-	}
-	if a.machine != "" {
-		r.Warnings = append(r.Warnings, "--machine has no effect: an icon chooses among the GPUs that are there when it is clicked")
-	}
-	return reach.Of(p, hw.Linux)
+	return loader
 }
 
-// runFromIcons returns the command that entries put before their program.
-func (a *app) runFromIcons(system bool, r *applied) ([]string, error) {
-	self, err := os.Executable()
+func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applied) (*desktop.Setup, error) {
+	p, program, err := compile(a.loaderOf(f.system))
 	if err != nil {
 		return nil, err
 	}
-	run, paths := []string{self, "run", "--fail-open"}, []string{self}
-	for _, flag := range []struct{ name, path string }{{"--config", a.config}, {"--root", a.root}, {"--library", a.library}} {
+	// As --config in a launcher, the variable would get past a later lock.
+	isExplicit := func(s policy.Source) bool { return s.Layer == policy.LayerExplicit && s.Ignored == "" }
+	if a.config == "" && slices.ContainsFunc(p.Sources, isExplicit) {
+		r.warn("programs follow GPUSELECT_CONFIG only where they start with it too; --config is written into launchers")
+	}
+	if a.machine != "" && !f.dryRun {
+		r.warn("--machine has no effect: a program chooses among the GPUs that are there when it starts")
+	}
+	setup := &desktop.Setup{Policy: program, Session: scope.Session("/proc")}
+	if setup.GPUSelect, err = lastingPath(); err != nil {
+		return nil, err
+	}
+	if setup.Flags, err = a.flagsOfLaunchers(); err != nil {
+		return nil, err
+	}
+	for _, arg := range append([]string{setup.GPUSelect}, setup.Flags...) {
+		if !desktop.Writable(arg) {
+			return nil, fmt.Errorf("a launcher cannot hold the path %q", arg)
+		}
+		if f.system && filepath.IsAbs(arg) && !isPublic(arg) {
+			r.warn("other users cannot read " + arg + ", so their programs will start unsteered")
+		}
+	}
+	return setup, nil
+}
+
+// lastingPath returns the path of this program. A link on the PATH is taken before
+// the file that it leads to, which an upgrade may move.
+func lastingPath() (string, error) {
+	self, err := os.Executable()
+	for _, path := range launcher.Programs("gpuselect", launcher.SearchPath(), "") {
+		folder, folderErr := filepath.EvalSymlinks(filepath.Dir(path))
+		if folderErr == nil && filepath.IsAbs(folder) && launcher.SameFile(path, self) {
+			return filepath.Join(folder, "gpuselect"), nil
+		}
+	}
+	return self, err
+}
+
+// flagsOfLaunchers returns the global flags that launchers pass on.
+func (a *app) flagsOfLaunchers() (flags []string, err error) {
+	given := []struct{ name, path string }{{"--config", a.config}, {"--root", a.root}, {"--library", a.library}}
+	for _, flag := range given {
 		path := flag.path
 		if path == "" {
 			continue
@@ -110,23 +162,12 @@ func (a *app) runFromIcons(system bool, r *applied) ([]string, error) {
 				return nil, err
 			}
 			if !lasts(path) {
-				return nil, fmt.Errorf("%s %s: an icon needs a file or folder that is still there later", flag.name, flag.path)
+				return nil, fmt.Errorf("%s %s: a launcher needs a file or folder that is still there later", flag.name, flag.path)
 			}
-			paths = append(paths, path)
 		}
-		run = append(run, flag.name, path)
+		flags = append(flags, flag.name, path)
 	}
-	for _, arg := range run {
-		if !desktop.Writable(arg) {
-			return nil, fmt.Errorf("a desktop entry cannot hold the path %q", arg)
-		}
-	}
-	for _, path := range paths {
-		if system && !isPublic(path) {
-			r.Warnings = append(r.Warnings, "other users cannot read "+path+", so their programs will start unsteered")
-		}
-	}
-	return run, nil
+	return flags, nil
 }
 
 // lasts tells what is on disk from a pipe, and from a name for one of this
@@ -140,7 +181,8 @@ func lasts(path string) bool {
 // isPublic reports whether the modes along a path let anybody use it.
 func isPublic(path string) bool {
 	for ; path != "/"; path = filepath.Dir(path) {
-		if info, err := os.Stat(path); err != nil || info.Mode()&0o005 == 0 {
+		info, err := os.Stat(path)
+		if err != nil || info.Mode()&0o005 == 0 {
 			return false
 		}
 	}

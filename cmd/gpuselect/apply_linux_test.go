@@ -1,252 +1,256 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"golang.org/x/sys/unix"
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/gpuselect/gpuselect/internal/rig"
-	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
 )
 
-// A testDesktop is a user's data folder and a system's, both of its own.
-type testDesktop struct {
-	*testing.T
-	mine, system string
-	env          []string
+// openers open a file with the entry of an ID, which is the default for its type.
+var openers = map[string]func(d testDesktop, id, file string) string{
+	"gio":       func(d testDesktop, id, file string) string { return d.click(id, file) },
+	"xdg-open":  func(d testDesktop, _, file string) string { return d.with("DISPLAY=:0.invalid").run("xdg-open", file) },
+	"dex":       func(d testDesktop, id, _ string) string { return d.run("dex", "--wait", d.entry(id)) },
+	"qtxdg-mat": func(d testDesktop, _, file string) string { return d.run("qtxdg-mat", "open", file) },
 }
 
-func newDesktop(t *testing.T, env ...string) testDesktop {
-	home, share := t.TempDir(), t.TempDir()
-	return testDesktop{t, filepath.Join(home, "applications"), filepath.Join(share, "applications"),
-		append(env, "HOME="+home, "XDG_DATA_HOME="+home, "XDG_CONFIG_HOME="+home, "XDG_DATA_DIRS="+share, "DBUS_SESSION_BUS_ADDRESS=disabled:")}
-}
-
-func (d testDesktop) put(path, text string) string {
-	d.Helper()
-	if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o755)); err != nil {
-		d.Fatal(err)
-	}
-	return path
-}
-
-func (d testDesktop) install(id, keys string) {
-	d.put(filepath.Join(d.system, id), "[Desktop Entry]\nType=Application\nName=Test\n"+keys+"\n")
-}
-
-// run returns both outputs, and so also waits for what a launcher has started.
-func (d testDesktop) run(program string, args ...string) string {
-	d.Helper()
-	cmd := exec.CommandContext(d.Context(), rig.Tool(d, program), args...)
-	cmd.Env = rig.Environ(d, slices.Concat(hermetic, d.env)...)
-	out, err := cmd.CombinedOutput()
-	if err != nil {
-		d.Fatalf("%v: %v\n%s", cmd, err, out)
-	}
-	return string(out)
-}
-
-// click starts the entry of an ID that takes precedence, after validating it.
-func (d testDesktop) click(id string, files ...string) string {
-	d.Helper()
-	path := filepath.Join(d.mine, id)
-	if _, err := os.Stat(path); err != nil {
-		path = filepath.Join(d.system, id)
-	} else if complaints := d.run("desktop-file-validate", path); complaints != "" {
-		d.Error(complaints)
-	}
-	return d.run("gio", append([]string{"launch", path}, files...)...)
-}
-
-func TestAnIconLandsOnThePolicysGPU(t *testing.T) {
-	rig.Slow(t, "it starts vkcube many times")
-	vulkan := rig.NewVulkan(t, intel, nvidia)
-	root := fakesys.WriteVulkanRoot(t, t.TempDir(), intel, nvidia)
-	d := newDesktop(t, append(vulkan.Env(), rig.Xvfb(t))...)
-	// Vulkan's loader finds Mesa's layer through XDG_DATA_DIRS.
-	if err := os.Symlink("/usr/share/vulkan", filepath.Join(d.system, "../vulkan")); err != nil {
-		t.Fatal(err)
-	}
-	d.install("vkcube.desktop", "Exec="+rig.Tool(t, "vkcube")+" --c 3\nPrefersNonDefaultGPU=true")
-	want := func(d testDesktop, when string, gpus ...string) string {
-		t.Helper()
-		vulkan.Forget()
-		out := d.click("vkcube.desktop")
-		if !slices.Equal(used(vulkan), gpus) {
-			t.Errorf("%s, vkcube used %v, want %v:\n%s", when, used(vulkan), gpus, out)
+func TestEachOpenerStartsAProgramSteeredAndWithItsArguments(t *testing.T) {
+	for name, open := range openers {
+		for _, tc := range []struct {
+			absolute, onPath bool
+			want             []string
+		}{
+			{false, true, []string{"add cad"}},
+			{false, false, []string{"add cad", "add cad.desktop"}},
+			{true, true, []string{"add cad", "add cad.desktop"}},
+			{true, false, []string{"add cad", "add cad.desktop"}},
+		} {
+			t.Run(fmt.Sprintf("%s absolute %v on the PATH %v", name, tc.absolute, tc.onPath), func(t *testing.T) {
+				d := newDesktop(t, "QT_QPA_PLATFORM=offscreen")
+				word := d.program("cad")
+				if !tc.absolute {
+					word = "cad"
+				}
+				if !tc.onPath {
+					d = d.withPath()
+				}
+				d.install("cad.desktop", "Exec="+word+" --new %f\nMimeType=application/pdf;")
+				d.run("update-desktop-database", d.system)
+				file := d.put(d.home+"/my doc.pdf", "%PDF-1.4\n")
+				_, args, started := strings.Cut(open(d, "cad.desktop", file), "<><--new>")
+				d.wantChanges(d.apply(marking("cad")), tc.want...)
+				d.wantEnd(name, open(d, "cad.desktop", file), "<steered><--new>"+args)
+				if !started || name != "dex" && args != "<"+file+">" {
+					t.Errorf("alone it got %q", args)
+				}
+				entry := d.entry("cad.desktop")
+				if complaints := d.run("desktop-file-validate", entry); complaints != "" || strings.Contains(readFile(t, entry), `"`) {
+					t.Errorf("%s\n%s", complaints, readFile(t, entry))
+				}
+			})
 		}
-		return out
 	}
-	policy := writeFile(t, "p.yaml", "rules: [{when: {app: vkcube}, gpu: {vendor: intel}}]")
-
-	want(d, "alone", id(nvidia))
-	d.run("gpuselect", "apply", "--config", policy, "--root", root)
-	want(d, "after apply", id(intel))
-	offloading := d
-	offloading.env = append(slices.Clone(d.env), "__NV_PRIME_RENDER_OFFLOAD=1", "__VK_LAYER_NV_optimus=NVIDIA_only", "DRI_PRIME=1")
-	want(offloading, "under a desktop's variables for PrefersNonDefaultGPU", id(intel))
-
-	d.put(policy, "defaults: {backend: vulkan}")
-	want(d, "with only the entry's wish for power", id(nvidia))
-	d.put(policy, "rules: [{gpu: {vendor: amd}, fallback: none}]")
-	want(d, "with fallback: none")
-	d.put(policy, "rules: [{gpu: {vendor: intle}}]")
-	if out := want(d, "with a broken policy", id(nvidia)); !strings.Contains(out, `unknown vendor "intle"`) {
-		t.Errorf("the reason is not logged:\n%s", out)
-	}
-	d.put(policy, "rules: [{gpu: {vendor: intel}}]")
-	d.run("gpuselect", "apply", "--undo")
-	want(d, "after --undo", id(nvidia))
 }
 
-func TestAnIconPassesEveryArgumentOn(t *testing.T) {
+func TestAnOverridePassesEveryArgumentOn(t *testing.T) {
 	d := newDesktop(t)
 	// The same folder, as it is and as an Exec key must have it.
 	base := t.TempDir()
 	odd, quoted := base+"/a b'c\"d%f$e`g\\é", base+"/a b'c\\\\\"d%%f\\\\$e\\\\`g\\\\\\\\é"
 	self := d.put(odd+"/gpuselect", readFile(t, rig.Tool(t, "gpuselect")))
 	policy := d.put(odd+"/p.yaml", "rules: [{env: {MARK: steered}}]")
-	const script = "#!/bin/sh\nprintf '<%s>' \"$MARK\" \"$@\"\n"
-	d.put(odd+"/show", script)
-	show, file := d.put(base+"/show", script), d.put(odd+"/a $file", "")
+	d.put(odd+"/show", show)
+	path, spaced, file := d.put(base+"/show", show), d.put(base+"/a b/my show", show), d.put(odd+"/a $file", "")
 	execs := []string{
 		`env "` + quoted + `/show" "` + quoted + `" %F`, // GLib would not find a first word with %%
-		show + ` 100%% "" "\\$HOME" --file=%f %c %i`,
-		show + ` --file-forwarding @@u %U @@ -- -x`,
-		show + ` 'single "quotes"' back\\ slash A="b c"d x?y#z a\sb "tab\there" '%%'`,
-		show + ` "\\$0 %c"`,
-		show,
+		path + ` 100%% "" "\\$HOME" --file=%f %c %i`,
+		path + ` --file-forwarding @@u %U @@ -- -x`,
+		path + ` 'single "quotes"' back\\ slash A="b c"d x?y#z a\sb "tab\there" '%%'`,
+		path + ` "\\$0 %c" | a && b`,
+		`sh -c "exec \\"\\$0\\" \\"\\$1\\"" ` + path + ` %f`,
+		`"` + spaced + `" %f`,
+		path,
 	}
+	id := func(i int) string { return fmt.Sprint("an entry's name ", i, ".desktop") }
 	var alone []string
 	for i, value := range execs {
-		d.install(fmt.Sprint(i, ".desktop"), "Icon=icon\nExec="+value)
-		alone = append(alone, d.click(fmt.Sprint(i, ".desktop"), file))
+		d.install(id(i), "Icon=icon\nExec="+value)
+		alone = append(alone, d.click(id(i), file))
 	}
 	compare := func(mark string) {
 		t.Helper()
 		for i, value := range execs {
-			got := d.click(fmt.Sprint(i, ".desktop"), file)
-			if args, ok := strings.CutPrefix(alone[i], "<>"); !ok || !strings.HasSuffix(got, "<"+mark+">"+args) {
-				t.Errorf("Exec=%s gives\n%s\nand alone\n%s", value, got, alone[i])
-			}
+			d.wantEnd("Exec="+value, d.click(id(i), file), "<"+mark+">"+strings.TrimPrefix(alone[i], "<>"))
 		}
 	}
-	d.run(self, "apply", "--config", policy, "--root", fakesys.WriteVulkanRoot(t, odd, intel))
+	d.run(self, "apply", "--config", policy, "--root", d.root)
 	compare("steered")
-	if err := os.Remove(self); err != nil {
-		t.Fatal(err)
-	}
+	d.must(os.Remove(self))
 	compare("")
 }
 
-func TestARuleMayNameTheEntry(t *testing.T) {
+func TestARuleMayNameAnEntry(t *testing.T) {
 	d := newDesktop(t)
-	d.install("org.example.CAD.desktop", `Exec=sh -c "echo \\$MARK \\$GPUSELECT_POWER"`+"\nPrefersNonDefaultGPU=true")
-	d.run("gpuselect", "apply", "--root", fakesys.WriteVulkanRoot(t, t.TempDir(), intel),
-		"--config", writeFile(t, "p.yaml", "rules: [{when: {app: org.example.CAD, power: high}, env: {MARK: steered}}]"))
-	if got := d.click("org.example.CAD.desktop"); got != "steered high\n" {
-		t.Errorf("got %q", got)
+	d.program("office")
+	d.program("cad")
+	d.install("org.example.CAD.desktop", "Exec=cad")
+	d.install("writer.desktop", "Exec=office --writer")
+	d.install("draw.desktop", "Exec=office --draw")
+	d.install("org.example.Script.desktop", `Exec=sh -c "echo \\$MARK \\$GPUSELECT_POWER"`+"\nPrefersNonDefaultGPU=true")
+	r := d.apply(marking("org.example.CAD, org.example.Script, draw"))
+	d.wantChanges(r, "add cad", "add draw.desktop", "add org.example.Script.desktop")
+	for id, want := range map[string]string{
+		"org.example.CAD": "<steered>", "org.example.Script": "steered high\n", "draw": "<steered><--draw>", "writer": "<><--writer>",
+	} {
+		d.wantEnd(id, d.click(id+".desktop"), want)
 	}
 }
 
-func TestAProgramStillOpensItsFiles(t *testing.T) {
+func TestNoLauncherStandsForWhatStartsOthers(t *testing.T) {
 	d := newDesktop(t)
-	d.install("cad.desktop", "Exec=true %f\nMimeType=model/x-cad;")
+	for _, name := range []string{"python3.11", "java", "pkexec", "cad", "game", "cleaner"} {
+		d.program(name)
+	}
+	d.put(d.usr+"/bin/sandbox", "#!/bin/sh\nshift\nexec \"$@\"\n")
+	for id, command := range map[string]string{
+		"a": "python3.11 /opt/a.py", "b": "java -jar b.jar", "c": "sh -c true", "d": "env A=b nice cad",
+		"e": "sandbox --private game", "f": "pkexec cleaner", "g": "cleaner",
+	} {
+		d.install(id+".desktop", "Exec="+command)
+	}
+	r := d.apply("rules: [{when: {app: [java, sh, env, cleaner]}, env: {MARK: steered}}, {env: {MARK: steered}}]")
+	d.wantChanges(r, "add cad", "add a.desktop", "add b.desktop", "add c.desktop", "add d.desktop", "add e.desktop", "add g.desktop")
+	for _, id := range []string{"a", "b", "d", "e", "g"} {
+		if got := d.click(id + ".desktop"); !strings.Contains(got, "<steered>") {
+			t.Errorf("%s gives %q", id, got)
+		}
+	}
+	d.wantChanges(d.apply("defaults: {power: low}"), "remove d.desktop", "remove g.desktop")
+}
+
+func TestAPolicyThatNamesNoProgramLeavesTheDesktopAlone(t *testing.T) {
+	d := newDesktop(t)
+	for name, keys := range map[string]string{
+		"spectacle":   "X-KDE-DBUS-Restricted-Interfaces=org.kde.KWin.ScreenShot2\nDBusActivatable=true",
+		"plasmashell": "X-KDE-Wayland-Interfaces=org_kde_plasma_window_management",
+		"konsole":     "Categories=System;TerminalEmulator;", "dolphin": "Categories=System;FileManager;",
+		"systemsettings": "Categories=Settings;", "partitions": "X-KDE-SubstituteUID=true", "game": "", "chat": "",
+	} {
+		d.install(name+".desktop", "Exec="+d.program(name)+"\n"+keys)
+	}
+	for _, policy := range []string{"defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", "rules: [{power: low}]"} {
+		d.wantChanges(d.apply(policy, "--dry-run"), "add chat", "add game", "add chat.desktop", "add game.desktop")
+	}
+	r := d.apply("defaults: {power: low}\nrules: [{when: {app: chat}, steer: false}, {when: {app: [konsole, spectacle]}, power: high}]")
+	d.wantChanges(r, "add game", "add konsole", "add spectacle", "add game.desktop", "add konsole.desktop")
+	if len(r.Skipped) != 1 || !strings.Contains(r.Skipped[0].Reason, "KWin") {
+		t.Errorf("skipped: %q", r.Skipped)
+	}
+	if !slices.ContainsFunc(r.LeftAlone, func(l leftAlone) bool {
+		return strings.Contains(l.Reason, "steer: false") && slices.Equal(l.Programs, []string{"chat"})
+	}) {
+		t.Errorf("left alone: %q", r.LeftAlone)
+	}
+}
+
+func TestAWidePatternPutsNoLauncherBeforeEveryTool(t *testing.T) {
+	d := newDesktop(t)
+	d.program("game")
+	d.install("game.desktop", "Exec=game")
+	r := d.apply(marking(`"*e*"`))
+	if d.wantChanges(r, "add game"); !strings.Contains(fmt.Sprint(r.Warnings), "patterns match") {
+		t.Errorf("warnings: %q", r.Warnings)
+	}
+}
+
+func TestTheDesktopsPathDecidesAndNotTheTerminals(t *testing.T) {
+	d := newDesktop(t)
+	d.program("cad")
+	d.install("cad.desktop", "Exec=cad")
+	// The panel has said that it runs before apply starts.
+	panel := d.put(d.usr+"/bin/xfce4-panel", readFile(t, rig.Tool(t, "bash")))
+	d.put(d.policy, marking("cad"))
+	out := d.withPath().run(panel, "-c", `PATH=$0:$PATH gpuselect apply --config "$1"; true`, d.bin, d.policy)
+	if d.entry("cad.desktop") != d.mine+"/cad.desktop" || strings.Contains(out, "no running desktop") {
+		t.Errorf("under a panel that lacks the folder:\n%s", out)
+	}
+}
+
+func TestUpgradesAndRemovals(t *testing.T) {
+	d := newDesktop(t)
+	bare, old := d.program("bare"), d.put(d.usr+"/lib/cad-1/cad", show)
+	d.install("bare.desktop", "Exec=bare\nMimeType=model/stl;")
+	d.install("cad.desktop", "Exec="+old+"\nMimeType=model/stl;")
 	d.run("update-desktop-database", d.system)
-	before := d.run("gio", "mime", "model/x-cad")
-	d.run("gpuselect", "apply", "--config", writeFile(t, "p.yaml", "defaults: {power: low}"))
-	if after := d.run("gio", "mime", "model/x-cad"); after != before || !strings.Contains(after, "cad.desktop") {
-		t.Errorf("before:\n%safter:\n%s", before, after)
+	r := d.apply(marking("bare, cad"))
+	if !strings.Contains(r.KeepCurrent, "gpuselect-apply.path") {
+		t.Errorf("apply does not say how to keep this current: %q", r.KeepCurrent)
 	}
+
+	// A launcher follows by itself, and an override at the next apply.
+	moved := d.put(d.usr+"/games/bare", show)
+	d.must(os.Remove(bare), os.Rename(d.usr+"/lib/cad-1", d.usr+"/lib/cad-2"))
+	d.install("cad.desktop", "Exec="+d.usr+"/lib/cad-2/cad\nMimeType=model/stl;")
+	d = d.withPath(d.bin, d.usr+"/games")
+	d.wantEnd("the moved program", d.click("bare.desktop"), "<steered>")
+	d.wantChanges(d.apply(marking("bare, cad")), "update bare", "update cad.desktop")
+	d.wantEnd("the upgraded program", d.click("cad.desktop"), "<steered>")
+
+	// No dead icon stays, even before the next apply.
+	d.must(os.Remove(moved), os.RemoveAll(d.usr+"/lib"), os.Remove(d.system+"/bare.desktop"), os.Remove(d.system+"/cad.desktop"))
+	if offered := d.run("gio", "mime", "model/stl"); strings.Contains(offered, ".desktop") {
+		t.Errorf("after the removal GLib offers:\n%s", offered)
+	}
+	d.wantChanges(d.apply(marking("bare, cad")), "remove bare", "remove cad.desktop")
 }
 
-// watch returns a descriptor that has an event for each that a path unit hears of.
-func (d testDesktop) watch() int {
-	d.Helper()
-	fd, err := unix.InotifyInit1(unix.IN_CLOEXEC | unix.IN_NONBLOCK)
-	if err == nil {
-		d.Cleanup(func() { _ = unix.Close(fd) })
-		_, err = unix.InotifyAddWatch(fd, d.mine, unix.IN_ATTRIB|unix.IN_CLOSE_WRITE|unix.IN_CREATE|unix.IN_DELETE|unix.IN_MOVE)
-	}
-	if err != nil {
-		d.Fatal(err)
-	}
-	return fd
-}
-
-func TestASecondApplyWakesNoWatcher(t *testing.T) {
+func TestOnlyGPUSelectsOwnFilesAreReplaced(t *testing.T) {
 	d := newDesktop(t)
-	d.install("cad.desktop", "Exec=cad %f\nMimeType=model/x-cad;")
-	d.put(filepath.Join(d.mine, "own.desktop"), "[Desktop Entry]\nType=Application\nName=Own\nExec=own\n")
-	events := d.watch()
-	for _, policy := range []string{"defaults: {power: low}", ""} {
-		config := writeFile(t, "p.yaml", policy)
-		for _, wakes := range []bool{true, false} {
-			d.run("gpuselect", "apply", "--config", config)
-			if n, _ := unix.Read(events, make([]byte, 1<<16)); n > 0 != wakes {
-				t.Errorf("under %q: %d bytes of events; wanted some: %v", policy, n, wakes)
-			}
+	for _, name := range []string{"own", "linked", "edited", "installed"} {
+		d.program(name)
+	}
+	d.put(d.bin+"/own", show)
+	d.must(os.Symlink("nowhere", d.bin+"/linked"))
+	policy := marking("own, linked, edited, installed")
+	d.wantChanges(d.apply(policy), "add edited", "add installed")
+	d.put(d.bin+"/edited", readFile(t, d.bin, "edited")+"# mine\n")
+	d.put(d.bin+"/installed", show) // as cp does, through any link
+
+	before := d.contents()
+	r := d.apply(policy)
+	if d.wantChanges(r); len(r.Skipped) != 4 {
+		t.Errorf("skipped: %q", r.Skipped)
+	}
+	d.apply("", "--undo")
+	after := d.contents()
+	for path, text := range before {
+		if strings.HasPrefix(path, d.bin) && after[path] != text {
+			t.Errorf("%s has changed", path)
 		}
 	}
 }
 
-func TestKillingApplyBreaksNoEntry(t *testing.T) {
-	rig.Slow(t, "it writes thousands of files")
-	const programs = 60
+func TestACopyOfAnOverrideOutlastsTheUndo(t *testing.T) {
 	d := newDesktop(t)
-	for i := range programs {
-		d.install(fmt.Sprint(i, ".desktop"), "Exec=cad %f\nMimeType=model/x-cad;\n#"+strings.Repeat("-", 1<<16))
+	d.install("cad.desktop", "Exec="+d.put(d.usr+"/opt/cad", show)+" a")
+	before := d.contents()
+	d.apply(marking("cad"))
+	copied := d.put(d.home+"/Desktop/cad.desktop", readFile(t, d.entry("cad.desktop")))
+	if r := d.apply("", "--undo"); !strings.Contains(fmt.Sprint(r.Warnings), copied) {
+		t.Errorf("warnings: %q", r.Warnings)
 	}
-	d.put(filepath.Join(d.mine, "own.txt"), "")
-	// Each policy's path is in its entries, so going from one to the other replaces all.
-	policies := []string{writeFile(t, "p.yaml", "defaults: {power: low}"), writeFile(t, "p.yaml", "defaults: {power: low}")}
-	contents := func() map[string]string {
-		all := map[string]string{}
-		paths, _ := filepath.Glob(filepath.Join(d.mine, "*.desktop")) // the pattern is valid
-		for _, path := range paths {
-			all[path] = readFile(t, path)
-		}
-		return all
-	}
-	var whole []map[string]string
-	for _, policy := range policies {
-		d.run("gpuselect", "apply", "--config", policy)
-		whole = append(whole, contents())
-	}
+	d.put(d.policy, marking("cad"))
+	d.wantEnd("the copy", d.run("gio", "launch", copied), "<><a>")
 
-	midway := 0
-	for round := range 20 {
-		args := [][]string{{"--undo"}, {"--config", policies[1]}, {"--config", policies[0]}, {"--config", policies[1]}}[round%4]
-		events, cmd := d.watch(), command(t, d.env, append([]string{"apply"}, args...)...)
-		if err := cmd.Start(); err != nil {
-			t.Fatal(err)
-		}
-		for range 1 + round*3 { // one event each, or the end of the work
-			if n, _ := unix.Poll([]unix.PollFd{{Fd: int32(events), Events: unix.POLLIN}}, 1000); n == 0 {
-				break
-			}
-			_, _ = unix.Read(events, make([]byte, unix.SizeofInotifyEvent+32))
-		}
-		_ = cmd.Process.Kill()
-		if cmd.Wait() != nil {
-			midway++
-		}
-		for path, text := range contents() {
-			if text != whole[0][path] && text != whole[1][path] {
-				t.Fatalf("round %d left %s with %d bytes", round, path, len(text))
-			}
-		}
-	}
-	t.Logf("%d of 20 were killed midway", midway)
-	d.run("gpuselect", "apply", "--undo")
-	if left, err := os.ReadDir(d.mine); err != nil || len(left) != 1 || midway == 0 {
-		t.Errorf("after %d kills, undo left %v, %v", midway, left, err)
+	d.must(os.RemoveAll(d.home + "/Desktop"))
+	d.apply("", "--undo")
+	if diff := cmp.Diff(before, d.contents()); diff != "" {
+		t.Error(diff)
 	}
 }

@@ -2,7 +2,10 @@
 
 package main
 
-func (*app) apply(_ applyFlags, _ []string, r *applied) error {
-	r.Warnings = append(r.Warnings, "this system has no setting that starts another program on a given GPU, so only programs that use gpuselect follow the policy")
+import "context"
+
+func (*app) apply(_ context.Context, _ applyFlags, _ []string, r *applied) error {
+	r.warn("this system has no setting that starts another program on a given GPU, " +
+		"so only programs that use gpuselect follow the policy")
 	return nil
 }

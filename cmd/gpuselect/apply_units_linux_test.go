@@ -29,7 +29,12 @@ mount -t cgroup2 cgroup2 /sys/fs/cgroup
 mkdir -p /run/systemd/system /run/ann /sys/fs/cgroup/ann /sys/fs/cgroup/machine
 chown -R ann /home/ann /run/ann /sys/fs/cgroup/ann
 
-install() { mkdir -p $1; printf '[Desktop Entry]\nType=Application\nName=%s\nExec=%s\n' $3 $2 >$1/$2.desktop; }
+program() { echo '#!/bin/sh' >/usr/bin/$1; chmod 755 /usr/bin/$1; }
+install() {
+	program $2
+	mkdir -p $1
+	printf '[Desktop Entry]\nType=Application\nName=%s\nExec=/usr/bin/%s\nMimeType=model/stl;\n' $3 $2 >$1/$2.desktop
+}
 # await WHAT TEST waits for the test to hold in both scopes.
 await() {
 	for dir in /usr/local/share/applications /home/ann/.local/share/applications; do
@@ -40,8 +45,9 @@ await() {
 	while ps | grep -q '[s]leep 2\|[g]puselect apply'; do sleep 1; done
 	sleep 1
 }
-echo 'rules: [{when: {app: [cad, game]}, power: high}]' >/etc/gpuselect/policy.yaml
+echo 'rules: [{when: {app: [cad, game, tool]}, power: high}]' >/etc/gpuselect/policy.yaml
 install /usr/share/applications cad Old
+printf '[MIME Cache]\nmodel/stl=cad.desktop;\n' | tee /tmp/cache >/usr/share/applications/mimeinfo.cache
 sh -c 'echo $$ >/sys/fs/cgroup/machine/cgroup.procs; container=test exec unshare -mpf --mount-proc /lib/systemd/systemd --unit=multi-user.target' >/tmp/log 2>&1 </dev/null &
 sh -c 'echo $$ >/sys/fs/cgroup/ann/cgroup.procs; exec su ann -c "XDG_RUNTIME_DIR=/run/ann exec /lib/systemd/systemd --user"' >>/tmp/log 2>&1 </dev/null &
 
@@ -52,6 +58,11 @@ install /usr/share/applications cad New
 await upgraded 'grep -q New cad.desktop'
 rm /var/lib/snapd/desktop/applications/game.desktop
 await removed '! test -e game.desktop'
+program tool
+await typed 'test -x ../../bin/tool'
+# As update-desktop-database does.
+for dir in /usr/local/share/applications /home/ann/.local/share/applications; do cp /tmp/cache $dir/new; mv $dir/new $dir/mimeinfo.cache; done
+await ordered 'grep -q gpuselect mimeinfo.cache'
 install /usr/share/applications player Player
 await idle true
 mkdir /etc/gpuselect/policy.d
@@ -72,7 +83,7 @@ func TestThePathUnitsFollowChanges(t *testing.T) {
 	folder := filepath.Join(rig.Root(), "packaging/systemd")
 	units, _ := filepath.Glob(folder + "/*/*") // the pattern is valid
 	got := rig.QEMU(t, nil, rig.Build(t, "linux", "./cmd/gpuselect"), strings.Replace(underSystemd, "UNITS", "'"+folder+"'", 1), append(files, units...)...)
-	if diff := cmp.Diff("started\ninstalled\nupgraded\nremoved\nidle\npolicy\nrest\n", got); diff != "" {
+	if diff := cmp.Diff("started\ninstalled\nupgraded\nremoved\ntyped\nordered\nidle\npolicy\nrest\n", got); diff != "" {
 		t.Error(diff)
 	}
 }

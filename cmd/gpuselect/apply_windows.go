@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os/user"
@@ -9,7 +10,6 @@ import (
 
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/installed"
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/preference"
-	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/reach"
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/binding/dxgi"
 	"github.com/gpuselect/gpuselect/internal/binding/gpupref"
@@ -17,9 +17,10 @@ import (
 	"github.com/gpuselect/gpuselect/rules"
 )
 
-func (a *app) apply(f applyFlags, names []string, r *applied) error {
+func (a *app) apply(_ context.Context, f applyFlags, names []string, r *applied) error {
 	if f.system {
-		return errors.New("there is no --system on Windows, which keeps GPU preferences for each user (run `gpuselect apply` at each user's logon)")
+		return errors.New("there is no --system on Windows, which keeps GPU preferences for each user " +
+			"(run `gpuselect apply` at each user's logon)")
 	}
 	r.Place = `HKCU\` + gpupref.Key
 	programs, err := preference.Remembered()
@@ -27,9 +28,9 @@ func (a *app) apply(f applyFlags, names []string, r *applied) error {
 		return err
 	}
 	if f.undo {
-		programs = slices.DeleteFunc(programs, func(p *preference.Program) bool {
+		programs = slices.DeleteFunc(slices.Clone(programs), func(p *preference.Program) bool {
 			p.Given = false
-			return len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return installed.IsNamed(p.Path, name) })
+			return len(names) > 0 && !isAmong(p.Path, programs, names)
 		})
 	} else if programs, err = a.wishForPrograms(programs, names, r); err != nil {
 		return err
@@ -42,7 +43,7 @@ func (a *app) apply(f applyFlags, names []string, r *applied) error {
 		}
 		switch {
 		case step.Action != "":
-			r.Changes = append(r.Changes, change{step.Action, p.Path, step.Value})
+			r.Changes = append(r.Changes, change{Action: step.Action, Kind: byPreference, Name: p.Path, Value: step.Value})
 		case step.Overtaken:
 			r.Skipped = append(r.Skipped, skipped{p.Path, "its preference has been changed since gpuselect wrote it"})
 		case p.Wish != "":
@@ -57,14 +58,122 @@ func (a *app) apply(f applyFlags, names []string, r *applied) error {
 	return nil
 }
 
+// isAmong reports whether a program has one of some names, or is started by a stub that has.
+func isAmong(path string, remembered []*preference.Program, names []string) bool {
+	isNamed := func(path string) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return installed.IsNamed(path, name) })
+	}
+	return isNamed(path) || slices.ContainsFunc(remembered, func(stub *preference.Program) bool {
+		return isNamed(stub.Path) && slices.Contains(installed.Behind(stub.Path), path)
+	})
+}
+
+// A windowsProgram is a program whose preference may have to change.
+type windowsProgram struct {
+	*preference.Program
+	// aliases are the paths of its stubs, and of the programs that it is the stub of.
+	// A rule for any of them is one for all.
+	aliases []string
+}
+
+// windowsPrograms is a list that has each path once.
+type windowsPrograms []*windowsProgram
+
+func (all *windowsPrograms) get(path string) *windowsProgram {
+	i := slices.IndexFunc(*all, func(p *windowsProgram) bool { return strings.EqualFold(p.Path, path) })
+	if i < 0 {
+		i, *all = len(*all), append(*all, &windowsProgram{Program: &preference.Program{Path: path}})
+	}
+	return (*all)[i]
+}
+
+// findPrograms returns the remembered programs, the installed ones, those that the
+// user names, and those that any of them is a stub for.
+func findPrograms(remembered []*preference.Program, names []string, r *applied) (windowsPrograms, error) {
+	var all windowsPrograms
+	for _, p := range remembered {
+		all = append(all, &windowsProgram{Program: p})
+	}
+	found, err := installed.Programs()
+	if err != nil {
+		r.warn(err.Error())
+	}
+	for _, path := range found {
+		all.get(path)
+	}
+	for _, name := range names {
+		paths, err := installed.Find(name, found)
+		if err != nil {
+			return nil, err
+		}
+		for _, path := range paths {
+			all.get(path).Given = true
+		}
+	}
+	for _, stub := range slices.Clone(all) {
+		for _, path := range installed.Behind(stub.Path) {
+			program := all.get(path)
+			program.aliases, stub.aliases = append(program.aliases, stub.Path), append(stub.aliases, path)
+			program.Given = program.Given || stub.Given
+		}
+	}
+	return all, nil
+}
+
 // wishForPrograms adds the programs that the policy or the user names to the
 // remembered ones, and gives each the wish that the policy has for it now.
 func (a *app) wishForPrograms(programs []*preference.Program, names []string, r *applied) ([]*preference.Program, error) {
-	p, compiled, err := compile(a.loader())
+	w, err := a.newWisher(r)
 	if err != nil {
 		return nil, err
 	}
-	within, err := reach.Of(p, hw.Windows)
+	all, err := findPrograms(programs, names, r)
+	if err != nil {
+		return nil, err
+	}
+	var requests []policy.Request
+	for _, p := range all {
+		if !installed.Exists(p.Path) {
+			continue
+		}
+		req := policy.Request{App: p.Path, Aliases: p.aliases, User: w.user}
+		requests = append(requests, req)
+		if !w.reach.Names(req) && !p.Given {
+			continue
+		}
+		if err := w.wishFor(p.Program, req); err != nil {
+			return nil, err
+		}
+		if !slices.Contains(programs, p.Program) {
+			programs = append(programs, p.Program)
+		}
+	}
+	for _, name := range w.reach.Unmatched(requests) {
+		r.miss(name, "no program of App Paths or the Start menu")
+	}
+	if len(r.Unmatched) > 0 {
+		r.warn("give the path of any other program as an argument; a Store app's GPU is set only in Windows' Settings")
+	}
+	if w.reach.Steers(policy.Request{}) {
+		r.warn("what the policy says of all programs reaches only those that it names, or that are given as arguments")
+	}
+	r.KeepCurrent = "Apply again when a program is installed or upgraded, or the policy or the GPUs change."
+	return programs, nil
+}
+
+// A wisher turns decisions on this machine into preferences.
+type wisher struct {
+	policy   *rules.Program
+	reach    *rules.Reach
+	machine  *hw.Machine
+	facts    *rules.Facts
+	adapters []dxgi.Adapter
+	user     string
+	result   *applied
+}
+
+func (a *app) newWisher(r *applied) (*wisher, error) {
+	_, compiled, err := compile(a.loader())
 	if err != nil {
 		return nil, err
 	}
@@ -76,66 +185,29 @@ func (a *app) wishForPrograms(programs []*preference.Program, names []string, r 
 	if err != nil {
 		return nil, err
 	}
-
-	warn := func(warning string) {
-		if !slices.Contains(r.Warnings, warning) {
-			r.Warnings = append(r.Warnings, warning)
-		}
-	}
-	include := func(path string) *preference.Program {
-		i := slices.IndexFunc(programs, func(p *preference.Program) bool { return strings.EqualFold(p.Path, path) })
-		if i < 0 {
-			i, programs = len(programs), append(programs, &preference.Program{Path: path})
-		}
-		return programs[i]
-	}
-	found, err := installed.Programs()
-	if err != nil {
-		warn(err.Error())
-	}
-	for _, path := range found {
-		if within.Names(policy.Request{App: path}) {
-			include(path)
-		}
-	}
-	for _, name := range names {
-		paths, err := installed.Find(name, found)
-		if err != nil {
-			return nil, err
-		}
-		for _, path := range paths {
-			include(path).Given = true
-		}
-	}
-
-	facts := rules.FactsOf(machine)
 	adapters, _ := dxgi.Adapters() // without them, a choice by power may still do
-	for _, program := range programs {
-		req := policy.Request{App: program.Path, User: account.Username}
-		if !installed.Exists(program.Path) || !within.Names(req) && !program.Given {
-			continue
-		}
-		d, err := compiled.Decide(facts, req)
-		if err != nil {
-			return nil, err
-		}
-		if program.Wish, err = preference.For(d, p.Defaults, machine, adapters); err != nil {
-			r.Skipped = append(r.Skipped, skipped{program.Path, err.Error()})
-		}
-		for _, warning := range slices.Concat(d.Warnings(), preference.Lost(d)) {
-			warn(warning)
-		}
-		for _, e := range within.Entries(req) {
-			if len(e.Passing) > 0 {
-				warn(fmt.Sprintf("%s: a fixed preference cannot follow %s (apply again after a change)", e.Title, strings.Join(e.Passing, ", ")))
-			}
+	return &wisher{compiled, compiled.Reach(hw.Windows), machine, rules.FactsOf(machine), adapters, account.Username, r}, nil
+}
+
+func (w *wisher) wishFor(program *preference.Program, req policy.Request) error {
+	d, err := w.policy.Decide(w.facts, req)
+	if err != nil {
+		return err
+	}
+	r := w.result
+	program.Wish, err = preference.For(d, w.machine, w.adapters)
+	if err != nil {
+		r.Skipped = append(r.Skipped, skipped{program.Path, err.Error()})
+	} else if r.DryRun {
+		row := previewed{Name: program.Path, Entries: []string{}, Through: []string{byPreference}}
+		row.choose(&d.Candidates[0])
+		r.Programs = append(r.Programs, row)
+	}
+	r.warn(slices.Concat(d.Warnings(), preference.Lost(d))...)
+	for _, e := range w.reach.Entries(req) {
+		if keys := e.Passing(); len(keys) > 0 {
+			r.warn(fmt.Sprintf("%s: a fixed preference cannot follow %s (apply again after a change)", e, strings.Join(keys, ", ")))
 		}
 	}
-	for _, e := range within.Missed() {
-		warn(e.Title + " names no program of App Paths or the Start menu (give its path as an argument)")
-	}
-	if within.Steers(policy.Request{}) {
-		warn("what the policy says of all programs reaches only those that it names, or that are given as arguments")
-	}
-	return programs, nil
+	return nil
 }

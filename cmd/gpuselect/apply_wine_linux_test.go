@@ -95,10 +95,10 @@ rules:
 	preview := []string{"run", "--dry-run", "--json", "--", cad}
 	run(laptop, preview, pinned+"false", "gpuselect apply")
 	run(laptop, []string{"apply", tool}, "made 3 changes", `rule "mains": a fixed preference cannot follow on_battery`,
-		`rule "mains": a preference cannot carry env`, `rule "absent" names no program`)
+		`rule "mains": a preference cannot carry env`, `rule "absent": app "blender" matches no program`)
 	applied := map[string]string{cad: "AutoHDREnable=2097;GpuPreference=2;", game: "GpuPreference=1;", tool: "GpuPreference=1;", other: old[other]}
 	want(applied)
-	run(laptop, []string{"apply"}, "nothing to change", "3 programs in order")
+	run(laptop, []string{"apply"}, "nothing to change", "3 in order")
 	run(laptop, preview, pinned+"true")
 	run(tower, preview, pinned+"false")
 
@@ -152,5 +152,31 @@ func TestApplyFollowsAnAdvertisedShortcut(t *testing.T) {
 	out := windows.Run(t, rig.Command{Program: rig.Build(t, "windows", "./cmd/gpuselect"), Args: []string{"--config", policy, "apply", "--dry-run"}})
 	if !strings.Contains(out.Stdout, cad) {
 		t.Errorf("%+v", out)
+	}
+}
+
+func TestThePreferenceGoesToTheProgramBehindAStub(t *testing.T) {
+	windows := rig.Wine(t)
+	program := rig.Build(t, "windows", "./cmd/gpuselect")
+	const stub, behind = `C:\blender-launcher.exe`, `C:\blender.exe`
+	if err := errors.Join(os.WriteFile(windows.Drive(stub[3:]), nil, 0o755), os.WriteFile(windows.Drive(behind[3:]), nil, 0o755)); err != nil {
+		t.Fatal(err)
+	}
+	reg := func(args ...string) string {
+		return windows.Run(t, rig.Command{Program: windows.Drive("windows/system32/reg.exe"), Args: args}).Stdout
+	}
+	reg("add", `HKLM\Software\Microsoft\Windows\CurrentVersion\App Paths\blender-launcher.exe`, "/ve", "/d", stub)
+	machine := windows.Path(examples(t, "machines/windows.json")[0])
+	for _, name := range []string{"blender", "blender-launcher"} {
+		policy := windows.Path(writeFile(t, "p.yaml", "rules: [{when: {app: "+name+"}, power: low}]"))
+		apply := rig.Command{Program: program, Args: []string{"--config", policy, "--machine", machine, "apply"}}
+		out, values := windows.Run(t, apply), reg("query", `HKCU\`+gpupref.Key)
+		if !strings.Contains(values, stub) || !strings.Contains(values, behind) || strings.Contains(out.Stderr, "matches no") {
+			t.Errorf("a rule for %s gives %+v\n%s", name, out, values)
+		}
+		apply.Args = append(apply.Args, "--undo", "blender-launcher")
+		if windows.Run(t, apply); strings.Contains(reg("query", `HKCU\`+gpupref.Key), "blender") {
+			t.Error("the stub's undo leaves a preference")
+		}
 	}
 }

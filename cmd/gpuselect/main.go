@@ -85,9 +85,10 @@ var commands = [...]struct {
 	make func(*app) *cobra.Command
 }{
 	{"list", (*app).listCommand}, {"plan", (*app).planCommand}, {"probe", (*app).probeCommand},
-	{"run", (*app).runCommand}, {"env", (*app).envCommand}, {"apply", (*app).applyCommand}, {"status", (*app).statusCommand},
+	{"run", (*app).runCommand}, {"env", (*app).envCommand},
+	{"apply", (*app).applyCommand}, {"status", (*app).statusCommand},
 	{"check", (*app).checkCommand}, {"init", (*app).initCommand}, {"schema", (*app).schemaCommand},
-	{"test", (*app).testCommand}, {"diff", (*app).diffCommand},
+	{"test", (*app).testCommand}, {"diff", (*app).diffCommand}, {"launch", (*app).launchCommand},
 }
 
 // rootCommand has the commands that are among the words, or with no words all.

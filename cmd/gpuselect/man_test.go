@@ -22,6 +22,9 @@ func TestManPages(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, cmd := range new(app).rootCommand().Commands() { // without the "help" that generating adds
+		if cmd.Hidden {
+			continue
+		}
 		page, err := os.ReadFile(filepath.Join(dir, "gpuselect-"+cmd.Name()+".1"))
 		if err != nil || !strings.Contains(string(page), cmd.Short) {
 			t.Errorf("the page of %s lacks its summary: %v\n%s", cmd.Name(), err, page)

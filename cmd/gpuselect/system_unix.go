@@ -8,10 +8,12 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"path/filepath"
 	"runtime"
 	"strconv"
+	"strings"
 	"syscall"
+
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 )
 
 // Keeps main on the first thread. A program that replaced this process from
@@ -21,20 +23,22 @@ func init() { runtime.LockOSThread() }
 func enableColour(*os.File) bool { return true }
 
 // findProgram searches the PATH as env(1) does: relative entries count, there is
-// a default, and a file that is not executable is not the same as none.
+// a default, and a file that is not executable is not the same as none. It passes
+// launchers by, so that the policy is asked once, and about the real file.
 func findProgram(args []string) *exec.Cmd {
 	cmd := exec.Command(args[0], args[1:]...)
 	if errors.Is(cmd.Err, exec.ErrDot) {
 		cmd.Err = nil
 	}
+	if cmd.Err == nil && !strings.Contains(args[0], "/") && launcher.Is(cmd.Path) {
+		if files := launcher.Programs(args[0], launcher.SearchPath(), cmd.Path); len(files) > 0 {
+			cmd.Path, cmd.Args[0] = files[0], files[0]
+		}
+	}
 	if !errors.Is(cmd.Err, exec.ErrNotFound) {
 		return cmd
 	}
-	path, isSet := os.LookupEnv("PATH")
-	if !isSet {
-		path = "/bin:/usr/bin"
-	}
-	for _, dir := range filepath.SplitList(path) {
+	for _, dir := range launcher.SearchPath() {
 		file, err := exec.LookPath(dir + "/" + args[0])
 		if err == nil {
 			return &exec.Cmd{Path: file, Args: args}

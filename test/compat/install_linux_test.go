@@ -3,8 +3,11 @@ package compat
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/tools/txtar"
 
 	"github.com/gpuselect/gpuselect/internal/rig"
 )
@@ -116,10 +119,18 @@ func TestPackages(t *testing.T) {
 func applyForAll(t *testing.T, root string) (wantUndone func(removal func())) {
 	t.Helper()
 	check(t, os.MkdirAll(root+"/usr/share/applications", 0o755))
-	check(t, os.WriteFile(root+"/usr/share/applications/cad.desktop", []byte("[Desktop Entry]\nType=Application\nName=CAD\nExec=cad\n"), 0o644))
-	run(t, root, []string{"XDG_DATA_DIRS=" + root + "/usr/local/share:" + root + "/usr/share"},
+	const head = "[Desktop Entry]\nType=Application\nName=CAD\nExec="
+	check(t, os.WriteFile(root+"/usr/share/applications/cad.desktop", []byte(head+root+"/usr/bin/cad\n"), 0o644))
+	check(t, os.WriteFile(root+"/usr/bin/cad", nil, 0o755))
+	run(t, root, []string{"XDG_DATA_DIRS=" + root + "/usr/local/share:" + root + "/usr/share", "PATH=" + root + "/usr/bin"},
 		root+"/usr/bin/gpuselect", "apply", "--system", "--config", "etc/gpuselect/policy.yaml")
-	written := []string{"usr/local/share/applications/cad.desktop"}
+	// This one is as the last release without launchers wrote it.
+	const old = "usr/local/share/applications/term.desktop"
+	archive, err := txtar.ParseFile(filepath.Join(rig.Root(), "cmd/gpuselect/testdata/script/apply-upgrade.txtar"))
+	check(t, err)
+	i := slices.IndexFunc(archive.Files, func(f txtar.File) bool { return "usr/"+f.Name == old })
+	check(t, os.WriteFile(filepath.Join(root, old), archive.Files[i].Data, 0o644))
+	written := []string{"usr/local/share/applications/cad.desktop", "usr/local/bin/cad", "usr/local/share/gpuselect", old}
 	for _, scope := range [][2]string{{"--system", "system"}, {"--global", "user"}} {
 		link := "etc/systemd/" + scope[1] + "/paths.target.wants/gpuselect-apply.path"
 		if _, err := os.Lstat(filepath.Join(root, link)); err == nil {

@@ -1,24 +1,51 @@
-// Package desktop makes a Linux desktop start programs through gpuselect. It
-// follows the Desktop Entry and Base Directory specifications.
+// Package desktop makes a Linux desktop start programs through gpuselect, and
+// changes nothing else. It follows the Desktop Entry and Base Directory
+// specifications.
 //
-// A source is a program's own entry. An override is a copy of it, under the same
-// ID in a folder that takes precedence, whose commands go through `gpuselect run`.
-// Overrides carry their own mark, and nothing without that mark is ever replaced.
+// Most programs get a launcher under their own name, in a folder that comes early
+// on the PATH. Their entries stay as they are. An entry that would pass that
+// launcher by gets an override: a copy under the same ID, in a folder that takes
+// precedence, whose command starts with a launcher of its own. The entry that was
+// copied is the override's source.
+//
+// Launchers and overrides carry a checksum, and no file without it is ever replaced.
 package desktop
 
 import (
-	"errors"
-	"io/fs"
-	"maps"
-	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
 )
 
-// An Action is what becomes of one entry.
+// A Setup says what to steer, and how launchers call gpuselect.
+type Setup struct {
+	Policy *rules.Program
+	// GPUSelect is the command's absolute path, and Flags are its global flags.
+	GPUSelect string
+	Flags     []string
+	Session   Session
+}
+
+// A Plan is what apply does in a scope.
+type Plan struct {
+	Changes []Change
+	// Programs go by the policy afterwards.
+	Programs []Program
+	// LeftAlone holds the names of the other programs, by the reason.
+	LeftAlone map[string][]string
+	// Misses are the names in the policy that miss their aim.
+	Misses   []Miss
+	Warnings []string
+
+	// files are to be there afterwards, and obsolete ones are not.
+	files, obsolete []ownFile
+	cache           cacheEdit
+}
+
+// An Action is what becomes of one file.
 type Action string
 
 // The actions.
@@ -30,112 +57,50 @@ const (
 	Skip   Action = "skip"
 )
 
-// A Change is an action on the override of one ID.
+// A Kind is one of the two ways to a program.
+type Kind string
+
+// The kinds.
+const (
+	Launcher Kind = "launcher"
+	Override Kind = "override"
+)
+
+// A Change is an action on a launcher or an override.
 type Change struct {
 	Action Action
-	// Path is the override's, or that of the entry which was skipped.
-	ID, Path string
-	// Note says why an entry was skipped, or why its override may have no effect.
+	Kind   Kind
+	// Name is a launcher's name, or an override's ID.
+	Name string
+	// Path is its file, or the file that was skipped.
+	Path string
+	// Note says why a file was skipped.
 	Note string
-
-	entry keyFile
 }
 
-// Writable reports whether a desktop entry can hold a text.
+// A Program is one that the policy could steer. A program whose entries the policy
+// tells apart is several.
+type Program struct {
+	Name string
+	// Entries holds the IDs of the desktop entries that start it.
+	Entries []string
+	// Through holds the kinds of files that lead to it.
+	Through []Kind
+	// File, Args and Request are what gpuselect gets at a click, or else when the
+	// program's name is typed. File is that of the first argument.
+	File    string
+	Args    []string
+	Request policy.Request
+}
+
+// A Miss is a name in the policy that no desktop entry answers to.
+type Miss struct {
+	rules.AppName
+	// IsCommand says that a command has the name, although an icon may have been meant.
+	IsCommand bool
+}
+
+// Writable reports whether a desktop entry or a launcher can hold a text.
 func Writable(text string) bool {
 	return utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
-}
-
-// Plan returns, by ID, the changes after which all that l steers goes through
-// it. With a nil l they remove every override. The warnings name the folders
-// that could not be listed.
-func (s Scope) Plan(l *Launcher) (changes []Change, warnings []string, err error) {
-	ours, others := map[string]*file{}, map[string][]*file{}
-	for _, folder := range s.search {
-		// Another name for Folder would pass its overrides off as sources.
-		if folder != s.Folder && (l == nil || sameFolder(folder, s.Folder)) {
-			continue
-		}
-		files, err := scan(folder, "", nil)
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == s.Folder {
-			return nil, nil, err
-		} else if err != nil {
-			warnings = append(warnings, err.Error())
-		}
-		for _, f := range files {
-			switch f.folder = folder; {
-			case f.path == s.path(f.id) && !f.isLink && f.isOverride(s.system):
-				ours[f.id] = f
-			case folder == s.Folder || !f.isOverride(true): // a user's scope looks through the system's
-				others[f.id] = append(others[f.id], f)
-			}
-		}
-	}
-	for id, f := range ours {
-		if others[id] == nil {
-			// A service, or a login over SSH, may search fewer folders than the session.
-			others[id] = []*file{read(unescape(f.get(mainGroup, sourceKey)), id)}
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(others)) {
-		c, old := s.want(l, others[id]), ours[id]
-		switch {
-		case old == nil:
-		case c.Action != Add:
-			changes = append(changes, Change{Action: Remove, ID: id, Path: old.path})
-		case c.entry.String() == old.String():
-			c.Action = Keep
-		default:
-			c.Action = Update
-		}
-		if c.Action != "" {
-			changes = append(changes, c)
-		}
-	}
-	return changes, warnings, nil
-}
-
-// want returns an Add, a Skip or nothing for the entries of one ID, highest first.
-func (s Scope) want(l *Launcher, entries []*file) Change {
-	source := entries[0]
-	skip := func(f *file, why string) Change { return Change{Action: Skip, ID: f.id, Path: f.path, Note: why} }
-	var inPlace *file
-	if i := slices.IndexFunc(entries, func(f *file) bool { return f.folder == s.Folder }); i >= 0 {
-		inPlace = entries[i]
-	}
-	switch {
-	case inPlace != nil && inPlace.isMarked():
-		return skip(inPlace, "it has been edited or copied since gpuselect wrote it (delete it to start afresh)")
-	case l == nil || errors.Is(source.err, fs.ErrNotExist):
-		return Change{}
-	case source.err != nil:
-		return skip(source, source.err.Error())
-	}
-	entry, err := l.override(source)
-	switch {
-	case err != nil:
-		return skip(source, err.Error())
-	case entry == nil:
-		return Change{}
-	case inPlace != nil && s.system:
-		return skip(inPlace, "it is not gpuselect's to replace (`gpuselect apply` without --system covers it for a user)")
-	case inPlace != nil:
-		return skip(inPlace, "it is not gpuselect's to replace (put `gpuselect run --` before its command)")
-	}
-	entry.set(mainGroup, checksumKey, checksum(entry, source.id, s.system))
-	c := Change{Action: Add, ID: source.id, Path: s.path(source.id), entry: entry}
-	if slices.Contains(s.search[:slices.Index(s.search, s.Folder)], source.folder) {
-		c.Note = "sessions search " + source.folder + " first, and so miss it (`systemctl --global enable gpuselect-apply.path` covers it for all users)"
-	}
-	return c
-}
-
-// path returns where the override of an ID goes. An entry of a subfolder has
-// the same ID as one with a dash for each slash, so no subfolder is needed.
-func (s Scope) path(id string) string { return filepath.Join(s.Folder, id) }
-
-func sameFolder(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

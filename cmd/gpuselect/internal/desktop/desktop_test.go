@@ -8,57 +8,90 @@ import (
 	"pgregory.net/rapid"
 )
 
-func TestCommandsAreWrittenAsTheSpecificationWants(t *testing.T) {
+func TestOnlyTheFirstWordIsReplaced(t *testing.T) {
 	for value, want := range map[string]string{
-		`a   %U\s--b=%c`:                        `a %U --b=%c`,
-		`"a" "%f" '%u' ""`:                      `a "%f" %u ""`,
-		`sh -c "a $HOME %f"`:                    `sh -c "a \\$HOME %f"`,
-		`env A="b c" wine C:\\\\a\\ b.exe 1%%2`: `env "A=b c" wine "C:\\\\a b.exe" 1%%2`,
-		`a "b\\c"`:                              `a "b\\\\c"`,
-		`a x://y?z#1 b~`:                        `a "x://y?z#1" "b~"`,
-		`a && b`:                                "'&' outside quotes",
-		`~/bin/a`:                               "'~' outside quotes",
-		`sh -c 'a "%u"'`:                        "a field code in an argument that needs quotes",
-		`a x%20y`:                               `the unknown field code "%2"`,
-		`a %`:                                   `the unknown field code "%"`,
-		`a "b`:                                  "not closed",
+		`a`:                          `/new`,
+		`a   %U --b=%c`:              `/new   %U --b=%c`,
+		`"a b" "%f" '%u' ""`:         `/new "%f" '%u' ""`,
+		`a\\ b c`:                    `/new c`,
+		`sh -c "a \\$HOME %f" | tee`: `/new -c "a \\$HOME %f" | tee`,
+		`a x%20y "b`:                 `/new x%20y "b`,
+		`a\sb`:                       "",
+		`"a`:                         "",
+		``:                           "",
 	} {
-		c, err := parseCommand(value)
-		if err == nil && c.String() != want || err != nil && !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %s, %v; want %s", value, c, err, want)
+		if got, err := withProgram(value, "/new"); got != want || (err != nil) != (want == "") {
+			t.Errorf("%s gives %s, %v; want %s", value, got, err, want)
 		}
 	}
 }
 
-func TestLiteralArgumentsAreReadBack(t *testing.T) {
-	arguments := rapid.SliceOfN(rapid.StringOf(rapid.RuneFrom([]rune(reserved+"%%fsné="))), 1, 4)
+func TestQuotedWordsAreReadBack(t *testing.T) {
+	words := rapid.StringOf(rapid.RuneFrom([]rune(reserved + "%%fsné=")))
 	for seed := range 1000 {
-		args := arguments.Example(seed)
+		word := words.Example(seed)
 		entry := parseKeyFile("[" + mainGroup + "]")
-		entry.set(mainGroup, "Exec", literal(args...).String())
-		if c, err := parseCommand(parseKeyFile(entry.String()).get(mainGroup, "Exec")); err != nil || !slices.Equal(c.args(), args) {
-			t.Fatalf("%q came back as %q, %v", args, c.args(), err)
+		entry.set(mainGroup, "Exec", quoteWord(word)+" %f")
+		if got := arguments(parseKeyFile(entry.String()).get(mainGroup, "Exec")); !slices.Equal(got, []string{word}) {
+			t.Fatalf("%q came back as %q", word, got)
+		}
+		if name := plainName(word); quoteWord(name) != name || strings.Contains(name, "/") || name[0] == '.' {
+			t.Fatalf("%q has the name %q", word, name)
 		}
 	}
 }
 
 func TestTheCacheIsPutBack(t *testing.T) {
-	entry := parseKeyFile("[" + mainGroup + "]\nMimeType=a/b; c/d;;nonsense\n")
-	for _, old := range []string{emptyCache, emptyCache + "c/d=x.desktop;y.desktop;\ne/f=x.desktop;\n"} {
-		with := index(old, map[string]keyFile{"cad.desktop": entry})
-		if strings.Count(with, "cad.desktop;") != 2 || index(with, map[string]keyFile{"cad.desktop": entry}) != with {
+	edit := cacheEdit{overrides: map[string]bool{"cad.desktop": true}}
+	section := []listing{{"a/b", []string{"cad.desktop"}}, {"c/d", []string{"x.desktop", "cad.desktop"}}}
+	for _, old := range []string{emptyCache, emptyCache + "c/d=x.desktop;\ne/f = x.desktop\n"} {
+		with := edit.apply(old, section)
+		if strings.Count(with, "cad.desktop;") != 2 || edit.apply(with, section) != with {
 			t.Errorf("got\n%s", with)
 		}
-		if without := index(with, map[string]keyFile{"cad.desktop": nil}); without != old {
+		if without := edit.apply(with, nil); without != old {
 			t.Errorf("got\n%swant\n%s", without, old)
 		}
+	}
+	// As update-desktop-database leaves it, and an earlier release.
+	const listed = emptyCache + "a/b=cad.desktop;\nc/d=cad.desktop;x.desktop;\n"
+	if got := edit.apply(listed, nil); got != emptyCache+"c/d=x.desktop;\n" {
+		t.Errorf("got\n%s", got)
 	}
 }
 
 // Overrides that an earlier release wrote must be known to every later one.
 func TestTheMarkStays(t *testing.T) {
-	f := file{id: "a.desktop", keyFile: parseKeyFile("[Desktop Entry]\nExec=a\nX-GPUSelect-Checksum=d8707e4339d65479\n")}
+	text := "[Desktop Entry]\nExec=a\nX-GPUSelect-Checksum=d8707e4339d65479\n"
+	f := file{id: "a.desktop", keyFile: parseKeyFile(text)}
 	if !f.isOverride(false) || f.isOverride(true) {
 		t.Errorf("the checksum is now %s", checksum(f.keyFile, f.id, false))
+	}
+}
+
+func TestPartsAreJudgedByProgram(t *testing.T) {
+	entries := []string{
+		"Exec=term\nCategories=System;TerminalEmulator;",
+		"Exec=files %U\nCategories=FileManager;", "Exec=files --bulk-rename\nCategories=Utility;",
+		"Exec=/usr/bin/panel\nX-KDE-Wayland-Interfaces=org_kde_plasma_window_management",
+		"Exec=tweaks\nCategories=Settings;",
+		"Exec=cleaner-pkexec", "Exec=partitioner\nX-KDE-SubstituteUID=true",
+		"Exec=top\nTerminal=true", "Exec=applet\nOnlyShowIn=MATE;", "Exec=agent\nNoDisplay=true",
+		"Exec=editor -nw\nTerminal=true", "Exec=editor %F",
+		"Exec=viewer %f\nNoDisplay=true\nMimeType=image/png;", "Exec=game\nCategories=Game;",
+	}
+	var starts []*start
+	for _, keys := range entries {
+		starts = append(starts, newStart(&file{keyFile: parseKeyFile("[Desktop Entry]\n" + keys)}, mainGroup, nil))
+	}
+	parts := partsOf(starts)
+	for name, want := range map[string]string{
+		"term": partTerminal, "files": partFiles, "panel": partDesktop, "tweaks": partSettings, "Xwayland": partDesktop,
+		"cleaner-pkexec": partRoot, "partitioner": partRoot, "top": partText, "applet": partDesktop, "agent": partHelper,
+		"editor": "", "viewer": "", "game": "",
+	} {
+		if got := parts.Of(name); got != want {
+			t.Errorf("%s is %q, want %q", name, got, want)
+		}
 	}
 }

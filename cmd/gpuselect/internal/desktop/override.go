@@ -1,161 +1,210 @@
 package desktop
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/gpuselect/gpuselect/internal/ident"
-	"github.com/gpuselect/gpuselect/internal/program"
-	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 )
 
-const (
-	mainGroup = "Desktop Entry"
-	// The keys that mark an override. They are released, like a file format.
-	sourceKey   = "X-GPUSelect-Source"
-	checksumKey = "X-GPUSelect-Checksum"
-)
-
-// A Launcher is how an override starts its program.
-type Launcher struct {
-	// Run is `gpuselect run` with an absolute path and its flags, without "--".
-	Run []string
-	// Steers reports whether the policy could steer a request.
-	Steers func(policy.Request) bool
+// reachEntry makes the starts of a steered entry go through gpuselect: by the
+// launchers that they meet anyway, or else by an override.
+func (p *planner) reachEntry(starts []*start) {
+	main, entry := starts[0], starts[0].entry
+	if f := p.inPlace(entry.id); f != nil && f.isMarked() {
+		return // it has been edited, which is said elsewhere
+	}
+	var passing []*start
+	for _, s := range starts {
+		// An action that starts another program is that program's business, unless a rule names it.
+		isOwn := s.request.App == main.request.App || p.reach.Names(s.request) && p.isInstalled(s)
+		if isOwn && !s.needsBus() && !p.meetsLauncher(s) {
+			passing = append(passing, s)
+		}
+	}
+	through := Launcher
+	if len(passing) > 0 || entry.is("DBusActivatable") || main.needsBus() {
+		if f, err := p.obstacleToOverride(starts); err != nil {
+			p.skip(Override, entry.id, f.path, err.Error())
+			return
+		}
+		if err := p.override(main, passing); err != nil {
+			p.skip(Override, entry.id, entry.path, err.Error())
+			return
+		}
+		through = Override
+	}
+	if !slices.Contains(passing, main) {
+		p.tellMozilla(main, main.args[0])
+	}
+	p.list(Program{
+		Name: main.program, Entries: []string{entry.id}, Through: []Kind{through},
+		File: main.file(main.args[0], p.folders), Args: main.args, Request: main.request,
+	})
 }
 
-// A hint is what an entry says of its program, and its command does not.
-type hint struct {
-	// alias is the entry's own name, which may be all that tells a program
-	// behind a script.
-	alias string
-	power policy.Power
-}
-
-// wrap puts a command behind Run, or returns nil if there is no need. The shell
-// in front starts the program alone once gpuselect is gone; it gets every word
-// as an argument, never as code.
-func (l Launcher) wrap(c command, h hint) command {
-	p, run, script := program.Parse(c.args()), slices.Clone(l.Run), ""
-	if h.alias != "" && ident.AppName(h.alias) != p.Name && !slices.Contains(p.Aliases, ident.AppName(h.alias)) {
-		run, p.Aliases = append(run, "--alias", h.alias), append(p.Aliases, h.alias)
-	}
-	if !l.Steers(policy.Request{App: p.Name, Aliases: p.Aliases, Power: h.power}) || l.isWrapped(c.args()) {
-		return nil
-	}
-	if h.power != "" {
-		// The variable shows `status` what was asked for.
-		run, script = append(run, "--power", string(h.power)), "export GPUSELECT_POWER="+string(h.power)+"; "
-	}
-	script += `test -x "$0" && exec "$0" "$@"; shift ` + strconv.Itoa(len(run)) + `; exec "$@"`
-	return slices.Concat(literal("/bin/sh", "-c", script), literal(run...), literal("--"), c)
-}
-
-// isWrapped reports whether a command goes through gpuselect already.
-func (l Launcher) isWrapped(args []string) bool {
-	i := slices.IndexFunc(args, func(arg string) bool { return arg == l.Run[0] || filepath.Base(arg) == "gpuselect" })
-	return i >= 0 && slices.Contains(args[i:], "run")
-}
-
-// override returns the entry that is to stand in for source, or nil if none is
-// needed. The error says why one is needed and cannot be made.
-func (l Launcher) override(source *file) (keyFile, error) {
-	entry := slices.Clone(source.keyFile)
-	if entry.get(mainGroup, "Type") != "Application" || entry.is("Hidden") {
-		return nil, nil
-	}
-	// The entry's wish becomes the request's, which a rule outranks. The key
-	// stays for when gpuselect is gone; until then `run` clears what it sets.
-	var power policy.Power
-	if entry.is("PrefersNonDefaultGPU") || entry.is("X-KDE-RunOnDiscreteGpu") {
-		power = policy.PowerHigh
-	}
-	overBus := entry.is("DBusActivatable")
-	groups := []string{mainGroup}
-	for _, action := range items(entry.get(mainGroup, "Actions")) {
-		groups = append(groups, "Desktop Action "+action)
-	}
-	name := strings.TrimSuffix(source.id, suffix)
-	main, _ := parseCommand(source.get(mainGroup, "Exec"))
-
-	var steered bool
-	var obstacle error
-	for _, group := range groups {
-		c, err := parseCommand(source.get(group, "Exec"))
-		if args := c.args(); len(args) == 0 || filepath.Base(args[0]) == "gapplication" {
-			if overBus && group == mainGroup {
-				steered = l.Steers(policy.Request{App: name, Power: power})
-			}
-			if overBus && (len(args) == 0 || group == mainGroup) {
-				obstacle = cmp.Or(obstacle, fmt.Errorf("only D-Bus can start its [%s]", group))
-			}
-			continue
-		}
-		h := hint{power: power}
-		if len(main) > 0 && c[0] == main[0] { // an action may start another program
-			h.alias = name
-		}
-		if c = l.wrap(c, h); c == nil {
-			continue
-		}
-		if steered = true; err != nil {
-			obstacle = cmp.Or(obstacle, fmt.Errorf("its Exec has %w", err))
-		}
-		entry.set(group, "Exec", c.String())
-	}
+// obstacleToOverride says why an entry can have no override, and which file that is about.
+func (p *planner) obstacleToOverride(starts []*start) (*file, error) {
+	main, entry := starts[0], starts[0].entry
+	hasNoCommand := func(s *start) bool { return len(s.args) == 0 }
+	inPlace := p.inPlace(entry.id)
 	switch {
-	case !steered:
-		return nil, nil
-	case obstacle != nil:
-		return nil, obstacle
-	case !Writable(source.path):
-		return nil, errors.New("its path is not plain text")
+	case entry.isPrivileged():
+		return entry, errors.New("an override would lose the privileges that KWin grants it, so its icon is not steered")
+	case main.runsAsRoot():
+		return entry, errors.New("it starts its program as root, which drops the variables that steer")
+	case main.needsBus() || entry.is("DBusActivatable") && slices.ContainsFunc(starts, hasNoCommand):
+		return entry, errors.New("only D-Bus can start it")
+	case !Writable(entry.path):
+		return entry, errors.New("its path is not plain text")
+	case inPlace != nil && p.scope.system:
+		return inPlace, errors.New("it is not gpuselect's to replace (`gpuselect apply` without --system covers it)")
+	case inPlace != nil:
+		return inPlace, errors.New("it is not gpuselect's to replace (put `gpuselect run --` before its command)")
+	case slices.Contains(p.scope.search[:slices.Index(p.scope.search, p.scope.Folder)], entry.folder):
+		return entry, errors.New("sessions search its folder before " + p.scope.Folder +
+			" (`systemctl --global enable gpuselect-apply.path` covers it for all users)")
 	}
-	if overBus {
+	return nil, nil
+}
+
+// override plans the copy of an entry in which some starts begin with launchers.
+func (p *planner) override(main *start, starts []*start) error {
+	source := main.entry
+	entry := slices.Clone(source.keyFile)
+	launchers := map[string]ownFile{}
+	own := ownFile{kind: Override, name: source.id, path: p.scope.path(source.id)}
+	for _, s := range starts {
+		f, err := p.launcherOf(s, launchers)
+		if err != nil {
+			return err
+		}
+		command, err := withProgram(source.get(s.group, "Exec"), f.path)
+		if err != nil {
+			return err
+		}
+		entry.set(s.group, "Exec", command)
+		launchers[f.path], own.launchers = f, append(own.launchers, f.path)
+	}
+	if source.is("DBusActivatable") {
 		entry.set(mainGroup, "DBusActivatable", "false") // or the desktop would not read Exec
 	}
-	if path := source.executable(); path != "" && entry.get(mainGroup, "TryExec") == "" {
+	if path := p.goesWithProgram(main); path != "" && entry.get(mainGroup, "TryExec") == "" {
 		entry.set(mainGroup, "TryExec", escape(path))
 	}
 	entry.set(mainGroup, sourceKey, escape(source.path))
-	return entry, nil
+	entry.set(mainGroup, checksumKey, checksum(entry, source.id, p.scope.system))
+	own.text = entry.String()
+
+	p.wanted[own.path] = own
+	for path, f := range launchers {
+		p.wanted[path] = f
+	}
+	if slices.Contains(starts, main) {
+		p.tellMozilla(main, own.launchers[0])
+	}
+	if len(starts) > 0 && quoteWord(p.scope.store()) != p.scope.store() {
+		p.warn(p.scope.store() + " needs quotes in a desktop entry, which xdg-open cannot read on some desktops")
+	}
+	return nil
 }
 
-// executable returns the file that goes when the entry's program is removed, or "".
-// As an override's TryExec it takes the icon away with the program.
-func (f *file) executable() string {
-	if id := f.get(mainGroup, "X-Flatpak"); id != "" {
-		exported := filepath.Join(f.path, "../../../bin", id)
-		if _, err := os.Stat(exported); err == nil {
+// launcherOf returns the launcher that takes the place of a start's first word, and
+// has its name, since desktops match windows by that. The launchers of the entry's
+// earlier starts are taken.
+func (p *planner) launcherOf(s *start, taken map[string]ownFile) (ownFile, error) {
+	first := s.args[0]
+	for n := 1; ; n++ {
+		folder := plainName(s.entry.name())
+		if n > 1 {
+			folder += fmt.Sprint("+", n)
+		}
+		f := ownFile{kind: Launcher, path: filepath.Join(p.scope.store(), folder, plainName(filepath.Base(first)))}
+		script := launcher.Script{
+			Program: first, GPUSelect: p.setup.GPUSelect, Flags: p.flags(s.extraNames, s.request.Power),
+			File: s.file(first, p.folders),
+		}
+		if p.isMozilla(s) {
+			script.Mozilla = f.path
+		}
+		if !Writable(first + script.File) {
+			return f, errors.New("its program's path is not plain text")
+		}
+		f.text = script.Text(p.scope.identity(f.path))
+		_, err := os.Lstat(f.path)
+		_, isOurs := p.found.own[f.path]
+		if other, isTaken := taken[f.path]; (isOurs || err != nil) && (!isTaken || other.text == f.text) {
+			return f, nil
+		}
+	}
+}
+
+// plainName returns a file's name that needs no quotes in Exec. Different names stay different.
+func plainName(name string) string {
+	plain := strings.Map(func(r rune) rune {
+		if r <= ' ' || r > '~' || strings.ContainsRune(reserved+"%=+[]{}!", r) {
+			return '_'
+		}
+		return r
+	}, name)
+	if plain == name && name != "" && name[0] != '.' {
+		return name
+	}
+	sum := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%x-%.100s", sum[:4], plain)
+}
+
+// goesWithProgram returns a file that goes when the entry's program is removed, or
+// "". As an override's TryExec it takes the icon away with the program.
+func (p *planner) goesWithProgram(main *start) string {
+	if id := main.entry.get(mainGroup, "X-Flatpak"); id != "" {
+		if exported := filepath.Join(main.entry.path, "../../../bin", id); launcher.IsExecutable(exported) {
 			return exported
 		}
 	}
-	c, _ := parseCommand(f.get(mainGroup, "Exec"))
-	args := c.args()
-	if len(args) > 0 && filepath.Base(args[0]) == "env" { // as in every Snap's entry
-		args = slices.DeleteFunc(args[1:], func(arg string) bool { return strings.Contains(arg, "=") })
-		if len(args) > 0 && !filepath.IsAbs(args[0]) {
-			return "" // an option, or a name for another PATH
-		}
+	switch {
+	case main.searchesPath || isAbsolute(main.word):
+		return main.word
+	case isAbsolute(main.args[0]) || !strings.Contains(main.args[0], "/"):
+		return main.args[0]
 	}
-	if len(args) == 0 || !filepath.IsAbs(args[0]) && strings.Contains(args[0], "/") {
-		return ""
-	}
-	return args[0]
+	return ""
 }
 
-// checksum tells an override as it was written from one that a menu editor has
-// changed, or that somebody has copied to another name or scope.
-func checksum(entry keyFile, id string, system bool) string {
-	entry = slices.Clone(entry)
-	entry.remove(mainGroup, checksumKey)
-	sum := sha256.Sum256(fmt.Append(nil, id, "\n", system, "\n", entry.String()))
-	return fmt.Sprintf("%x", sum[:8])
+func isAbsolute(word string) bool { return strings.HasPrefix(word, "/") }
+
+var mozillas = strings.Fields("firefox thunderbird librewolf waterfox floorp icecat seamonkey betterbird")
+
+// isMozilla reports whether a start's first word is Firefox or one of its kin.
+func (p *planner) isMozilla(s *start) bool {
+	if s.word != s.args[0] {
+		return false
+	}
+	file, _ := filepath.EvalSymlinks(s.file(s.word, p.folders)) // it is installed
+	_, err := os.Stat(filepath.Join(file, "../application.ini"))
+	return err == nil || slices.ContainsFunc(mozillas, func(name string) bool { return strings.HasPrefix(s.program, name) })
+}
+
+// tellMozilla has the launcher by name tell Firefox which command its entry now
+// starts with, so that it is the default browser also when its name is typed.
+func (p *planner) tellMozilla(main *start, command string) {
+	if !p.isMozilla(main) {
+		return
+	}
+	if l := p.byName[filepath.Base(main.word)]; l != nil && l.script.Entry == main.entry.path {
+		l.script.Mozilla = command
+	}
+	// Fedora's script sets the variable to its own path, whatever it was.
+	file := main.file(main.word, p.folders)
+	script, _ := readText(file) // a large file is no script
+	for line := range strings.Lines(script) {
+		if strings.HasPrefix(strings.TrimPrefix(line, "export "), "MOZ_APP_LAUNCHER=") && !strings.Contains(line, "${MOZ_APP") {
+			p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program + " may ask to be made the default, although it still is")
+		}
+	}
 }

@@ -1,60 +1,91 @@
 package desktop
 
 import (
-	"cmp"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 )
 
 const (
-	suffix     = ".desktop"
 	localShare = "/usr/local/share"
+	localBin   = "/usr/local/bin"
+	usrShare   = "/usr/share"
 )
 
 // A Scope is whose desktop is changed: one user's, or everybody's.
 type Scope struct {
-	// Folder takes the overrides.
-	Folder string
-	system bool
+	// Folder takes the overrides, and Bin the launchers by name. An account
+	// without a home has no Bin.
+	Folder, Bin string
+	system      bool
+	// data is the data folder that holds Folder.
+	data string
+	// home and config are the user's folders, or empty.
+	home, config string
 	// search holds the folders of entries, highest first. Folder is among them.
 	search []string
 }
 
 // UserScope returns the scope of the user whose environment this is.
 func UserScope() (Scope, error) {
-	home := os.Getenv("XDG_DATA_HOME")
-	if !filepath.IsAbs(home) {
-		home = filepath.Join(os.Getenv("HOME"), ".local/share")
-	}
-	if !filepath.IsAbs(home) {
+	data := userFolder("XDG_DATA_HOME", ".local/share")
+	if data == "" {
 		return Scope{}, errors.New("neither XDG_DATA_HOME nor HOME names a folder for your desktop entries")
 	}
-	return newScope(home, false, slices.Concat([]string{home}, withFlatpak(withStores(dataDirs()), filepath.Join(home, "flatpak")))), nil
+	shared := withFlatpak(withStores(dataDirs()), filepath.Join(data, "flatpak"))
+	s := newScope(data, false, append([]string{data}, shared...))
+	s.Bin, s.home, s.config = userFolder("", ".local/bin"), userFolder("", ""), userFolder("XDG_CONFIG_HOME", ".config")
+	return s, nil
 }
 
-// SystemScope returns the scope of all users. Its folder is in /usr/local/share,
-// unless XDG_DATA_DIRS leaves that out.
+// userFolder returns the folder that a variable names, else one in the home, else "".
+func userFolder(variable, inHome string) string {
+	for _, folder := range []string{os.Getenv(variable), filepath.Join(os.Getenv("HOME"), inHome)} {
+		if filepath.IsAbs(folder) {
+			return filepath.Clean(folder)
+		}
+	}
+	return ""
+}
+
+// SystemScope returns the scope of all users. It is in /usr/local, unless
+// XDG_DATA_DIRS leaves that out.
 func SystemScope() Scope {
 	dirs := dataDirs()
+	data := dirs[0]
 	if slices.Contains(dirs, localShare) {
-		return newScope(localShare, true, withStores(dirs))
+		data = localShare
 	}
-	return newScope(dirs[0], true, withStores(dirs))
+	s := newScope(data, true, withStores(dirs))
+	s.Bin = filepath.Join(data, "../bin")
+	if data == usrShare { // /usr/bin is the package manager's
+		s.Bin = localBin
+	}
+	return s
 }
 
-func newScope(target string, system bool, dirs []string) Scope {
-	s := Scope{Folder: filepath.Join(target, "applications"), system: system}
+func newScope(data string, system bool, dirs []string) Scope {
+	s := Scope{Folder: filepath.Join(data, "applications"), system: system, data: data}
 	for _, dir := range dirs {
-		if dir = filepath.Join(dir, "applications"); !slices.Contains(s.search, dir) {
+		dir = filepath.Join(dir, "applications")
+		if !slices.Contains(s.search, dir) {
 			s.search = append(s.search, dir)
 		}
 	}
 	return s
 }
+
+// path returns where the override of an ID goes. An entry of a subfolder has
+// the same ID as one with a dash for each slash, so no subfolder is needed.
+func (s Scope) path(id string) string { return filepath.Join(s.Folder, id) }
+
+// store returns the folder of the launchers that overrides start with.
+func (s Scope) store() string { return filepath.Join(s.data, "gpuselect/launchers") }
+
+// isStandard reports whether the scope is laid out as distributions have it. Only
+// then are their usual folders searched without being named.
+func (s Scope) isStandard() bool { return slices.Contains(s.search, usrShare+"/applications") }
 
 func dataDirs() []string {
 	var dirs []string
@@ -64,7 +95,7 @@ func dataDirs() []string {
 		}
 	}
 	if len(dirs) == 0 {
-		return []string{localShare, "/usr/share"}
+		return []string{localShare, usrShare}
 	}
 	return dirs
 }
@@ -73,7 +104,7 @@ func dataDirs() []string {
 // them, since sudo and services run no such script. A list without /usr/share
 // is none that those scripts would have seen, and stays as it is.
 func withStores(dirs []string) []string {
-	if !slices.Contains(dirs, "/usr/share") {
+	if !slices.Contains(dirs, usrShare) {
 		return dirs
 	}
 	return append(withFlatpak(dirs, "/var/lib/flatpak"), "/var/lib/snapd/desktop")
@@ -85,62 +116,3 @@ func withFlatpak(dirs []string, installation string) []string {
 	}
 	return dirs
 }
-
-// A file is a desktop entry on disk.
-type file struct {
-	keyFile
-	// id is the desktop file ID, by which one entry takes precedence over another.
-	id, path string
-	// folder is the one of the search that it was found in.
-	folder string
-	isLink bool
-	err    error
-}
-
-// scan returns the entries below a folder. The prefix is that of their IDs.
-func scan(folder, prefix string, parents []fs.FileInfo) ([]*file, error) {
-	info, err := os.Stat(folder)
-	if err != nil || !info.IsDir() || slices.ContainsFunc(parents, func(p fs.FileInfo) bool { return os.SameFile(p, info) }) {
-		return nil, nil //nolint:nilerr // the desktop finds no entries there either
-	}
-	names, err := os.ReadDir(folder)
-	var files []*file
-	for _, name := range names {
-		path := filepath.Join(folder, name.Name())
-		if strings.HasSuffix(path, suffix) {
-			f := read(path, prefix+name.Name())
-			f.isLink = name.Type() == fs.ModeSymlink
-			files = append(files, f)
-			continue
-		}
-		below, belowErr := scan(path, prefix+name.Name()+"-", append(parents, info))
-		files, err = append(files, below...), cmp.Or(err, belowErr)
-	}
-	return files, err
-}
-
-func read(path, id string) *file {
-	text, err := readText(path)
-	return &file{keyFile: parseKeyFile(text), id: id, path: path, err: err}
-}
-
-// readText neither waits for a pipe nor reads without end.
-func readText(path string) (string, error) {
-	const most = 4 << 20
-	info, err := os.Stat(path)
-	if err != nil {
-		return "", err
-	}
-	if !info.Mode().IsRegular() || info.Size() > most {
-		return "", errors.New(path + " is not a regular file of at most 4 MiB")
-	}
-	data, err := os.ReadFile(path)
-	return string(data), err
-}
-
-// isOverride reports whether gpuselect wrote the file, for that scope, as it is.
-func (f *file) isOverride(system bool) bool {
-	return f.isMarked() && f.get(mainGroup, checksumKey) == checksum(f.keyFile, f.id, system)
-}
-
-func (f *file) isMarked() bool { return f.get(mainGroup, checksumKey) != "" }

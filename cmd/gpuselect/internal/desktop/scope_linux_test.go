@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
 
-	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/config"
+	"github.com/gpuselect/gpuselect/rules"
 )
 
 func TestTheSearchIsASessionsAlsoUnderSudo(t *testing.T) {
@@ -28,18 +30,39 @@ func TestTheSearchIsASessionsAlsoUnderSudo(t *testing.T) {
 	}
 }
 
-var steerAll = &Launcher{Run: []string{"/usr/bin/gpuselect", "run"}, Steers: func(policy.Request) bool { return true }}
+// A testScope is the system's, between a store's folder and /usr/share.
+type testScope struct {
+	Scope
+	root string
+}
 
-// testScope is the system's, between a store's folder and /usr/share.
-func testScope(t *testing.T, entries ...string) (s Scope, root string) {
+func newTestScope(t *testing.T, entries ...string) testScope {
 	t.Helper()
-	root = t.TempDir()
+	root := t.TempDir()
 	for _, name := range entries {
 		path := filepath.Join(root, strings.Replace(name, "/", "/applications/", 1))
-		check(t, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte("[Desktop Entry]\r\nType=Application\r\nExec=a"), 0o644))
+		put(t, path, "[Desktop Entry]\r\nType=Application\r\nExec="+root+"/opt/a")
 	}
-	return newScope(root+"/local", true, []string{root + "/store", root + "/local", root + "/alias", root + "/usr"}), root
+	put(t, root+"/opt/a", "")
+	s := newScope(root+"/local", true, []string{root + "/store", root + "/local", root + "/alias", root + "/usr"})
+	s.Bin = root + "/local/bin"
+	return testScope{s, root}
 }
+
+func put(t *testing.T, path, text string) {
+	t.Helper()
+	check(t, os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o755))
+}
+
+func setupOf(t *testing.T, text string) *Setup {
+	t.Helper()
+	p, err := config.Parse("p.yaml", []byte(text))
+	program, err := rules.CompileLoaded(p, err)
+	check(t, err)
+	return &Setup{Policy: program, GPUSelect: "/usr/bin/gpuselect"}
+}
+
+const steerAll = "defaults: {power: low}"
 
 func check(t *testing.T, errs ...error) {
 	t.Helper()
@@ -49,34 +72,58 @@ func check(t *testing.T, errs ...error) {
 }
 
 func TestOddFolders(t *testing.T) {
-	s, root := testScope(t, "store/app.desktop", "usr/kde-a.desktop", "local/kde/a.desktop", "usr/link.desktop", "usr/sub/b.desktop")
-	usr := root + "/usr/applications"
-	check(t, syscall.Mkfifo(usr+"/pipe.desktop", 0o644), os.Symlink("..", usr+"/sub/loop"), os.Symlink("gone", usr+"/gone.desktop"),
-		os.Symlink(usr+"/link.desktop", s.path("link.desktop")), os.Symlink("local", root+"/alias"))
+	s := newTestScope(t, "store/app.desktop", "usr/kde-a.desktop", "local/kde/a.desktop", "usr/link.desktop",
+		"usr/sub/b.desktop")
+	usr := s.root + "/usr/applications"
+	check(t, syscall.Mkfifo(usr+"/pipe.desktop", 0o644), os.Symlink("..", usr+"/sub/loop"),
+		os.Symlink("gone", usr+"/gone.desktop"), os.Symlink(usr+"/link.desktop", s.path("link.desktop")),
+		os.Symlink("local", s.root+"/alias"))
 	for _, action := range []Action{Add, Keep} {
-		changes, _, err := s.Apply(steerAll)
+		plan, err := s.Apply(setupOf(t, steerAll))
 		check(t, err)
-		want := []Change{{Action: action, ID: "app.desktop", Note: "sessions search"}, {Action: Skip, ID: "kde-a.desktop", Note: "not gpuselect's"},
-			{Action: Skip, ID: "link.desktop", Note: "not gpuselect's"}, {Action: Skip, ID: "pipe.desktop", Note: "not a regular file"}, {Action: action, ID: "sub-b.desktop"}}
-		for i, c := range changes {
-			if len(changes) != len(want) || c.Action != want[i].Action || c.ID != want[i].ID || !strings.Contains(c.Note, want[i].Note) {
-				t.Fatalf("got %v", changes)
-			}
+		want := []Change{
+			{Action: Skip, Name: "app.desktop", Note: "sessions search"},
+			{Action: Skip, Name: "kde-a.desktop", Note: "not gpuselect's"},
+			{Action: Skip, Name: "link.desktop", Note: "not gpuselect's"},
+			{Action: Skip, Name: "pipe.desktop", Note: "not a regular file"},
+			{Action: action, Name: "sub-b.desktop"},
+		}
+		if !slices.EqualFunc(plan.Changes, want, func(got, want Change) bool {
+			return got.Action == want.Action && got.Name == want.Name && strings.Contains(got.Note, want.Note)
+		}) {
+			t.Fatalf("got %v", plan.Changes)
 		}
 	}
 }
 
 func TestAppliesAtOnceTakeTurns(t *testing.T) {
-	s, _ := testScope(t, "usr/a.desktop", "usr/b.desktop", "usr/c.desktop")
+	s, setup := newTestScope(t, "usr/a.desktop", "usr/b.desktop", "usr/c.desktop"), setupOf(t, steerAll)
 	var all sync.WaitGroup
 	errs := make([]error, 8)
 	for i := range errs {
-		all.Go(func() { _, _, errs[i] = s.Apply(steerAll) })
+		all.Go(func() { _, errs[i] = s.Apply(setup) })
 	}
 	all.Wait()
-	changes, _, err := s.Apply(nil)
+	plan, err := s.Apply(nil)
 	check(t, append(errs, err)...)
-	if _, err := os.Stat(s.Folder); len(changes) != 3 || err == nil {
-		t.Errorf("undo gave %v, and the folder %v", changes, err)
+	if _, err := os.Stat(s.data); len(plan.Changes) != 3 || err == nil {
+		t.Errorf("undo gave %v, and the folder %v", plan.Changes, err)
+	}
+}
+
+func TestTheSessionIsThisUsersMenu(t *testing.T) {
+	proc := t.TempDir()
+	for pid, process := range [][2]string{
+		{"bash", "HOME=/h\x00PATH=/terminal"}, {"openbox", "HOME=/h\x00PATH=/manager"},
+		{"lxqt-panel", "HOME=/h/\x00PATH=/panel"}, {"gnome-shell", "HOME=/var/lib/gdm3\x00PATH=/greeter"},
+	} {
+		put(t, fmt.Sprint(proc, "/", pid, "/comm"), process[0]+"\n")
+		put(t, fmt.Sprint(proc, "/", pid, "/environ"), process[1])
+	}
+	t.Setenv("PATH", "/own")
+	for home, want := range map[string]string{"/h": "/panel", "/other": "/own"} {
+		if got := (Scope{home: home}).Session(proc); got.getenv("PATH") != want || (got.Name == "") != (want == "/own") {
+			t.Errorf("for %s: got %s with %s", home, got.Name, got.getenv("PATH"))
+		}
 	}
 }

@@ -12,159 +12,52 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// The files beside the overrides. No desktop reads them.
-const (
-	// madeName lists what did not exist before, relative to the folder, so that
-	// it goes with the last override.
-	madeName = ".gpuselect-made"
-	// draftName holds a file until it is whole.
-	draftName = ".gpuselect-draft"
-)
-
-// Apply carries out [Scope.Plan]. If it is cut short, every entry is whole, and
-// the next call finishes the work. With nothing to change it writes nothing at
-// all, so a watcher of the folder that calls it comes to rest.
-func (s Scope) Apply(l *Launcher) (changes []Change, warnings []string, err error) {
-	var made []string
-	if _, err := os.Stat(s.Folder); errors.Is(err, fs.ErrNotExist) {
-		if changes, warnings, err = s.Plan(l); err != nil || !slices.ContainsFunc(changes, Change.stays) {
-			return changes, warnings, err
-		}
-		if made, err = s.makeFolder("."); err != nil {
-			return nil, nil, err
-		}
-	}
-	folder, err := os.Open(s.Folder)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer folder.Close() //nolint:errcheck // it was only read
-	// Some network file systems lock no folder. A lone apply must still work there.
-	_ = unix.Flock(int(folder.Fd()), unix.LOCK_EX)
-
-	if err := cmp.Or(s.remove(draftName), s.remember(made...)); err != nil {
-		return nil, nil, err
-	}
-	if changes, warnings, err = s.Plan(l); err != nil {
-		return nil, nil, err
-	}
-	return changes, warnings, s.commit(changes)
+// A writer puts whole files in place, and remembers the folders that it makes for them.
+type writer struct {
+	scope Scope
+	// made holds the paths that did not exist before.
+	made []string
 }
 
-// stays reports whether there is an override afterwards.
-func (c Change) stays() bool { return c.entry != nil }
+func (s Scope) newWriter() *writer {
+	w := &writer{scope: s}
+	for _, folder := range w.lists() {
+		text, _ := readText(filepath.Join(folder, madeName)) // without the list, all stays
+		for name := range strings.Lines(text) {
+			w.made = append(w.made, filepath.Join(folder, strings.TrimSuffix(name, "\n")))
+		}
+	}
+	return w
+}
 
-// commit lists no override in the MIME cache longer than it exists, since only
-// the override shows that the listing is ours.
-func (s Scope) commit(changes []Change) error {
-	going, staying := map[string]keyFile{}, map[string]keyFile{}
-	for _, c := range changes {
-		if c.stays() {
-			staying[c.ID] = c.entry
-		} else if c.Action == Remove {
-			going[c.ID] = nil
-		}
-	}
-	if err := s.index(going); err != nil {
-		return err
-	}
-	for _, c := range changes {
-		var err error
-		switch c.Action {
-		case Add, Update:
-			err = s.write(c.ID, c.entry.String(), c.Action == Update)
-		case Remove:
-			err = s.remove(c.ID)
-		}
-		if err != nil {
+// lists returns the folders that may hold a list of what was made. Only the first
+// is written to; an earlier release kept its list beside the overrides.
+func (w *writer) lists() []string { return []string{w.scope.store(), w.scope.Folder} }
+
+// write puts a whole file in place in one step. One that it replaces keeps its mode.
+func (w *writer) write(path, text string, mode fs.FileMode, replace bool) error {
+	if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
+		if err := w.makeFolder(filepath.Dir(path)); err != nil {
 			return err
 		}
 	}
-	if len(staying) == 0 {
-		return s.tidy()
-	}
-	return s.index(staying)
-}
-
-func (s Scope) index(entries map[string]keyFile) error {
-	old, err := readText(s.path(cacheName))
-	missing := errors.Is(err, fs.ErrNotExist)
-	text := index(old, entries)
-	switch {
-	case len(entries) == 0:
-		return nil
-	case err != nil && !missing:
-		return err
-	case text == old:
-		return nil
-	case missing:
-		if err := s.remember(cacheName); err != nil {
-			return err
-		}
-	}
-	return s.write(cacheName, text, true)
-}
-
-// makeFolder makes a folder, given relative to Folder, and returns those that it made.
-func (s Scope) makeFolder(name string) (made []string, err error) {
-	path, mode := s.path(name), fs.FileMode(0o700) // as the Base Directory specification asks
-	if err = os.Mkdir(path, mode); errors.Is(err, fs.ErrNotExist) {
-		if made, err = s.makeFolder(filepath.Join(name, "..")); err == nil {
-			err = os.Mkdir(path, mode)
-		}
-	}
-	if errors.Is(err, fs.ErrExist) {
-		return made, nil
-	}
-	if err == nil && s.system {
-		err = os.Chmod(path, 0o755) // whatever the umask
-	}
-	return append([]string{name}, made...), err
-}
-
-func (s Scope) made() []string {
-	text, _ := readText(s.path(madeName)) // without the list, all stays
-	return strings.Fields(text)
-}
-
-// remember adds to the list of what was made.
-func (s Scope) remember(names ...string) error {
-	if len(names) == 0 {
-		return nil
-	}
-	return s.write(madeName, strings.Join(append(names, s.made()...), "\n")+"\n", true)
-}
-
-// tidy removes what was made for the overrides, unless others use it now.
-func (s Scope) tidy() error {
-	made := s.made()
-	if cache, _ := readText(s.path(cacheName)); cache == emptyCache && slices.Contains(made, cacheName) {
-		if err := s.remove(cacheName); err != nil {
-			return err
-		}
-	}
-	if err := s.remove(madeName); err != nil {
-		return err
-	}
-	for name := "."; slices.Contains(made, name); name = filepath.Join(name, "..") {
-		_ = unix.Rmdir(s.path(name)) // fails if there is something in it
-	}
-	return nil
-}
-
-// write puts a whole file in place in one step.
-func (s Scope) write(name, text string, replace bool) error {
-	path, draft, mode := s.path(name), s.path(draftName), fs.FileMode(0o644)
 	if old, err := os.Stat(path); err == nil {
 		mode = old.Mode().Perm()
 	}
-	f, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
+	draft := filepath.Join(filepath.Dir(path), draftName)
+	if err := remove(draft); err != nil {
 		return err
 	}
-	_, err = f.WriteString(text)
-	if err = cmp.Or(err, f.Chmod(mode), f.Sync(), f.Close()); err == nil {
+	f, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err == nil {
+		_, err = f.WriteString(text)
+		err = cmp.Or(err, f.Chmod(mode), f.Sync(), f.Close())
+	}
+	if err == nil {
 		err = rename(draft, path, replace)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = &fs.PathError{Op: "write", Path: path, Err: pathErr.Err} // the draft's name would only puzzle
 	}
 	if err != nil {
 		_ = os.Remove(draft) // or the next call does
@@ -172,10 +65,109 @@ func (s Scope) write(name, text string, replace bool) error {
 	return err
 }
 
+// makeFolder makes a folder with its parents, and lists them.
+func (w *writer) makeFolder(path string) error {
+	before := len(w.made)
+	for _, folder := range []string{w.scope.store(), path} {
+		if err := w.mkdirAll(folder); err != nil {
+			return err
+		}
+	}
+	// The folders in the store need no listing: each goes once it is empty.
+	w.made = slices.DeleteFunc(w.made, func(made string) bool { return filepath.Dir(made) == w.scope.store() })
+	if len(w.made) == before {
+		return nil
+	}
+	return w.saveList()
+}
+
+// makeRoomFor lists a file that is about to be made.
+func (w *writer) makeRoomFor(path string) error {
+	if err := w.mkdirAll(w.scope.store()); err != nil {
+		return err
+	}
+	w.made = append(w.made, path)
+	return w.saveList()
+}
+
+func (w *writer) mkdirAll(path string) error {
+	mode := fs.FileMode(0o700) // as the Base Directory specification asks
+	if w.scope.system {
+		mode = 0o755
+	}
+	err := os.Mkdir(path, mode)
+	if errors.Is(err, fs.ErrNotExist) && path != filepath.Dir(path) {
+		if err := w.mkdirAll(filepath.Dir(path)); err != nil {
+			return err
+		}
+		err = os.Mkdir(path, mode)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	w.made = append(w.made, path)
+	return os.Chmod(path, mode) // whatever the umask
+}
+
+func (w *writer) saveList() error {
+	var list strings.Builder
+	for _, path := range w.made {
+		name, _ := filepath.Rel(w.scope.store(), path) // both are absolute
+		list.WriteString(name + "\n")
+	}
+	return w.write(filepath.Join(w.scope.store(), madeName), list.String(), 0o644, true)
+}
+
+// tidy removes drafts and the store's empty folders. With all it also removes what
+// was made for gpuselect's files, unless others use it now.
+func (w *writer) tidy(all bool) error {
+	s := w.scope
+	folders := []string{s.Folder, s.store(), filepath.Dir(followLinks(s.path(cacheName)))}
+	if s.Bin != "" {
+		folders = append(folders, s.Bin)
+	}
+	var errs []error
+	for _, folder := range folders {
+		errs = append(errs, remove(filepath.Join(folder, draftName)))
+	}
+	inStore, _ := os.ReadDir(s.store()) // there may be none
+	for _, folder := range inStore {
+		if folder.IsDir() {
+			errs = append(errs, remove(filepath.Join(s.store(), folder.Name(), draftName)))
+			_ = unix.Rmdir(filepath.Join(s.store(), folder.Name())) // fails if there is something in it
+		}
+	}
+	if all {
+		errs = append(errs, w.removeMade())
+	}
+	return errors.Join(errs...)
+}
+
+func (w *writer) removeMade() error {
+	var errs []error
+	cache := followLinks(w.scope.path(cacheName))
+	if text, _ := readText(cache); text == emptyCache && slices.Contains(w.made, cache) {
+		errs = append(errs, remove(cache))
+	}
+	for _, folder := range w.lists() {
+		errs = append(errs, remove(filepath.Join(folder, madeName)))
+	}
+	// The store is gpuselect's also if a full disk has kept it off the list.
+	folders := append(w.made, w.scope.store(), filepath.Dir(w.scope.store()))
+	slices.Sort(folders)
+	for _, folder := range slices.Backward(folders) {
+		_ = unix.Rmdir(folder) // fails if there is something in it
+	}
+	return errors.Join(errs...)
+}
+
 // rename without replace spares a file that has appeared since the plan was made.
 func rename(from, to string, replace bool) error {
 	if !replace {
-		switch err := unix.Renameat2(unix.AT_FDCWD, from, unix.AT_FDCWD, to, unix.RENAME_NOREPLACE); {
+		err := unix.Renameat2(unix.AT_FDCWD, from, unix.AT_FDCWD, to, unix.RENAME_NOREPLACE)
+		switch {
 		case err == nil:
 			return nil
 		case errors.Is(err, fs.ErrExist):
@@ -185,10 +177,28 @@ func rename(from, to string, replace bool) error {
 	return os.Rename(from, to)
 }
 
+// overwrite gives a file a text that is no longer than its own, which takes no
+// free space. To cut its end off, as an undo mostly does, is one step.
+func overwrite(path, text string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	if old, _ := readText(path); !strings.HasPrefix(old, text) {
+		_, err = f.WriteString(text)
+	}
+	if err == nil {
+		err = f.Truncate(int64(len(text)))
+	}
+	return cmp.Or(err, f.Close())
+}
+
+func isFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }
+
 // remove looks first, so that a folder which is read-only and in order is no error.
-func (s Scope) remove(name string) error {
-	if _, err := os.Lstat(s.path(name)); errors.Is(err, fs.ErrNotExist) {
+func remove(path string) error {
+	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR) {
 		return nil
 	}
-	return os.Remove(s.path(name))
+	return os.Remove(path)
 }

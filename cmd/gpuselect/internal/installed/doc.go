@@ -1,3 +1,3 @@
 // Package installed finds the programs of a Windows machine: those of App Paths,
-// and those that the Start menu leads to.
+// those that the Start menu leads to, and those that their stubs start.
 package installed

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io/fs"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -51,12 +50,6 @@ func IsNamed(path, name string) bool {
 		return ident.AppName(name) == ident.AppName(path)
 	}
 	return strings.EqualFold(canonical(name), path)
-}
-
-// Exists reports whether there is a program at path.
-func Exists(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && !info.IsDir() && strings.EqualFold(filepath.Ext(path), ".exe")
 }
 
 // canonical returns a full path without short names such as PROGRA~1.

@@ -16,7 +16,7 @@ import (
 
 // For returns the tokens that select a decision's first GPU. The error says why
 // there are none. Only DXGI's adapters have the subsystem ID that names a card.
-func For(d *rules.Decision, defaults policy.Defaults, m *hw.Machine, adapters []dxgi.Adapter) (string, error) {
+func For(d *rules.Decision, m *hw.Machine, adapters []dxgi.Adapter) (string, error) {
 	switch {
 	case len(d.Candidates) == 0:
 		return "", errors.New("the policy allows it no GPU, and a preference cannot refuse a start")
@@ -33,10 +33,7 @@ func For(d *rules.Decision, defaults policy.Defaults, m *hw.Machine, adapters []
 		}
 	}
 	// Both powers select a machine's only GPU, but differ once another is plugged in.
-	power := defaults.Power.Value
-	if c.Rule != nil {
-		power = c.Rule.Power.Or(power)
-	}
+	power := c.Power()
 	choices := []string{gpupref.HighPerformance, gpupref.PowerSaving}
 	if power == policy.PowerLow || power != policy.PowerHigh && c.GPU.Kind == hw.KindIntegrated {
 		choices[0], choices[1] = choices[1], choices[0]
@@ -78,5 +75,6 @@ func Lost(d *rules.Decision) []string {
 	if keys == nil {
 		return nil
 	}
-	return []string{fmt.Sprintf("rule %q: a preference cannot carry %s (start the program through `gpuselect run`)", d.Candidates[0].RuleName(), strings.Join(keys, ", "))}
+	return []string{fmt.Sprintf("%s: a preference cannot carry %s (start the program through `gpuselect run`)",
+		d.Candidates[0].Entry(), strings.Join(keys, ", "))}
 }

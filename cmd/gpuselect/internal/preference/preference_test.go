@@ -45,7 +45,7 @@ func TestFor(t *testing.T) {
 		}
 		m := &hw.Machine{Host: hw.Host{OS: hw.Windows}, GPUs: tc.gpus}
 		d, _ := program.Decide(rules.FactsOf(m), policy.Request{}) // the empty request can be read
-		if got, err := For(d, p.Defaults, m, adapters); got != tc.want && !strings.Contains(fmt.Sprint(err), tc.want) {
+		if got, err := For(d, m, adapters); got != tc.want && !strings.Contains(fmt.Sprint(err), tc.want) {
 			t.Errorf("%s: got %q, %v; want %s", tc.policy, got, err, tc.want)
 		}
 	}

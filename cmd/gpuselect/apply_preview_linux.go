@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+	"os/exec"
+	"slices"
+
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/desktop"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/selector"
+)
+
+// previewClicks asks what each program's launcher would do now, under the desktop's
+// variables. It loads no driver.
+func (a *app) previewClicks(
+	ctx context.Context, programs []desktop.Program, session desktop.Session, system bool, r *applied,
+) error {
+	sel, err := a.selector(selector.WithConfig(a.loaderOf(system)))
+	if err != nil {
+		return err
+	}
+	for _, p := range programs {
+		row := previewed{Name: p.Name, Entries: append([]string{}, p.Entries...)}
+		for _, kind := range p.Through {
+			row.Through = append(row.Through, string(kind))
+		}
+		click := &exec.Cmd{Path: p.File, Args: slices.Clone(p.Args), Env: slices.Clone(session.Environ)}
+		l, err := sel.Prepare(ctx, click, p.Request, append(asLauncher(), selector.Probing(false))...)
+		switch {
+		case isRefusal(err):
+			row.Reason = "it is refused: " + err.Error()
+		case err != nil:
+			row.Reason = "it starts unsteered: " + err.Error()
+		case !l.Steered:
+			row.Reason = "nothing bears on it now, so it chooses for itself"
+		default:
+			row.describe(l, p.Request)
+			r.warn(withoutMisses(l.Warnings, r.Unmatched)...)
+		}
+		r.Programs = append(r.Programs, row)
+	}
+	return nil
+}
+
+func (p *previewed) describe(l *selector.Launch, req policy.Request) {
+	c := l.Candidate.Candidate
+	p.choose(c)
+	p.Pinned = l.Pinned
+	switch {
+	case c.Rule != nil && c.Asked():
+	case c.Asked():
+		p.Reason = "the choice in its command or the desktop's variables"
+	case req.Power != "" && (c.Rule == nil || !c.Rule.Power.IsSet):
+		p.Reason = "its entry asks for the fastest GPU"
+	case c.Rule == nil:
+		p.Reason = "the defaults, by power " + string(c.Power())
+	}
+}

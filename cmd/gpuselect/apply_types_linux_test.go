@@ -1,0 +1,93 @@
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+// application/x-pdf is an alias of application/pdf, and text/x-csrc is a kind of text/plain.
+var fileTypes = []string{"text/plain", "text/x-csrc", "image/png", "application/pdf", "application/x-pdf", "model/stl"}
+
+// newOfficeDesktop has programs that vie for the same types, in three folders.
+func newOfficeDesktop(t *testing.T) testDesktop {
+	d := newDesktop(t)
+	local := d
+	local.system = d.usr + "/local/share/applications"
+	for name, types := range map[string]string{
+		"editor": "text/plain", "office": "text/plain;application/pdf", "ide": "text/x-csrc",
+		"browser": "application/x-pdf;image/png", "paint": "image/png;application/x-pdf", "viewer": "image/png;application/pdf",
+		"masked": "image/png;text/plain",
+	} {
+		d.install(name+".desktop", "Exec="+d.program(name)+" %f\nMimeType="+types+";")
+	}
+	local.install("reader.desktop", "Exec="+d.program("reader")+" %f\nMimeType=application/pdf;")
+	local.install("masked.desktop", "Exec="+d.program("masked")+" %f\nMimeType=model/stl;")
+	d.put(local.system+"/mimeapps.list", "[Added Associations]\nmodel/stl=viewer.desktop;\n"+
+		"[Removed Associations]\nimage/png=browser.desktop;\n")
+	d.put(d.system+"/defaults.list", "[Default Applications]\nimage/png=viewer.desktop\n")
+	d.put(d.mine+"/own.desktop", "[Desktop Entry]\nType=Application\nName=Own\nExec=true %f\nMimeType=text/plain;\n")
+	d.run("update-desktop-database", d.mine, d.system, local.system)
+	return d.with("XDG_DATA_DIRS=" + d.usr + "/local/share:" + d.usr + "/share")
+}
+
+// associations returns the default and the order of each type, as GLib and xdg-mime have them.
+func (d testDesktop) associations() string {
+	d.Helper()
+	return d.run("sh", append([]string{"-c", `for type; do gio mime $type; xdg-mime query default $type; done`, "sh"}, fileTypes...)...)
+}
+
+func TestDefaultProgramsAndTheirOrderStay(t *testing.T) {
+	d := newOfficeDesktop(t)
+	before, files := d.associations(), d.contents()
+	if strings.Count(before, "office.desktop") < 6 {
+		t.Fatalf("the types are not known:\n%s", before)
+	}
+	for _, policy := range []string{marking("office, paint"), "defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", marking("viewer")} {
+		if r := d.apply(policy); r.Unchanged+len(r.Changes) < 2 {
+			t.Fatalf("%s made %q", policy, r.changed())
+		}
+		if diff := cmp.Diff(before, d.associations()); diff != "" {
+			t.Errorf("under %s:\n%s", policy, diff)
+		}
+	}
+
+	// This puts the override first, and wakes the path unit.
+	d.run("update-desktop-database", d.mine)
+	if d.associations() == before {
+		t.Error("the order does not rest on the cache")
+	}
+	d.apply(marking("viewer"))
+	if diff := cmp.Diff(before, d.associations()); diff != "" {
+		t.Errorf("after update-desktop-database:\n%s", diff)
+	}
+	d.apply("", "--undo")
+	if diff := cmp.Diff(files, d.contents()); diff != "" {
+		t.Errorf("after the undo:\n%s", diff)
+	}
+}
+
+func TestACacheThatIsALinkStaysOne(t *testing.T) {
+	for name, target := range map[string]string{
+		"to dotfiles": "../../../dotfiles/cache", "to nothing": "../../../dotfiles/missing",
+		"to the system's": "../../../../usr/share/applications/mimeinfo.cache",
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newOfficeDesktop(t)
+			cache := d.mine + "/mimeinfo.cache"
+			d.put(d.home+"/dotfiles/cache", readFile(t, cache))
+			d.must(os.Remove(cache), os.Symlink(target, cache))
+			before, files, systems := d.associations(), d.contents(), readFile(t, d.system, "mimeinfo.cache")
+			d.apply(marking("office, paint"))
+			if got, err := os.Readlink(cache); got != target || d.associations() != before {
+				t.Errorf("the link leads to %q, %v:\n%s", got, err, cmp.Diff(before, d.associations()))
+			}
+			d.apply("", "--undo")
+			if diff := cmp.Diff(files, d.contents()); diff != "" || readFile(t, d.system, "mimeinfo.cache") != systems {
+				t.Errorf("after the undo:\n%s", diff)
+			}
+		})
+	}
+}

@@ -1,0 +1,31 @@
+package desktop
+
+import (
+	"slices"
+
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+)
+
+// findMisses lists the names in the policy that match nothing. It also lists one
+// that matches only a command, if an entry nearly has it: Debian has a command
+// firefox, but the icon starts firefox-esr.
+func (p *planner) findMisses(commands []string) {
+	var icons, typed []policy.Request
+	for _, starts := range p.entries {
+		icons = append(icons, starts[0].request)
+	}
+	for _, name := range commands {
+		typed = append(typed, requestByName(name))
+	}
+	noCommand := p.reach.Unmatched(typed)
+	for _, name := range p.reach.Unmatched(icons) {
+		i := slices.IndexFunc(noCommand, func(n rules.AppName) bool { return n.Entry == name.Entry && n.Text == name.Text })
+		if i >= 0 && len(name.Near) == 0 {
+			name.Near = noCommand[i].Near
+		}
+		if i >= 0 || len(name.Near) > 0 {
+			p.plan.Misses = append(p.plan.Misses, Miss{AppName: name, IsCommand: i < 0})
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package launcher
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// Programs returns the files of a name in some folders, without launchers and
+// without a second path to the same file. Those that follow the launcher at from
+// come first, since one that precedes it has had its turn.
+func Programs(name string, folders []string, from string) []string {
+	var before, files []string
+	for _, folder := range folders {
+		path := cmp.Or(folder, ".") + "/" + name
+		isPath := func(other string) bool { return SameFile(other, path) }
+		switch {
+		case !IsExecutable(path):
+		case isPath(from):
+			before, files, from = files, nil, "" // a folder may be listed again
+		case !Is(path) && !slices.ContainsFunc(files, isPath):
+			files = append(files, path)
+		}
+	}
+	for _, path := range before {
+		if !slices.ContainsFunc(files, func(other string) bool { return SameFile(other, path) }) {
+			files = append(files, path)
+		}
+	}
+	return files
+}
+
+// SearchPath returns the folders that this process looks for programs in.
+func SearchPath() []string {
+	path, isSet := os.LookupEnv("PATH")
+	if !isSet {
+		path = "/bin:/usr/bin" // as execvp has it
+	}
+	return filepath.SplitList(path)
+}
+
+// SameFile reports whether two paths lead to one file.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
