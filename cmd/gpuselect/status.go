@@ -2,18 +2,24 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"runtime"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/spf13/cobra"
 
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/desktop"
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/usage"
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules"
+	"github.com/gpuselect/gpuselect/selector"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -24,8 +30,8 @@ func (a *app) statusCommand() *cobra.Command {
 		Long: `Show which programs use which GPU now, and whether the policy agrees. It loads no
 driver and wakes no GPU. Only root can see all processes. Linux only.`,
 		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			s, err := a.status()
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			s, err := a.status(cmd.Context())
 			if err != nil {
 				return err
 			}
@@ -51,6 +57,8 @@ type statusResult struct {
 	// judged has those that disagree first.
 	judged   []judgedProcess
 	warnings []string
+	// unmatched has the names in the policy that a process nearly has.
+	unmatched []unmatchedName
 }
 
 type judgedProcess struct {
@@ -58,7 +66,7 @@ type judgedProcess struct {
 	usage.Verdict
 }
 
-func (a *app) status() (*statusResult, error) {
+func (a *app) status(ctx context.Context) (*statusResult, error) {
 	switch {
 	case runtime.GOOS != "linux":
 		return nil, errors.New("status is not available on " + runtime.GOOS + ": it reads Linux's proc")
@@ -76,7 +84,10 @@ func (a *app) status() (*statusResult, error) {
 	if s.Survey, err = usage.Scan(cmp.Or(a.root, "/"), s.machine); err != nil {
 		return nil, err
 	}
-	judge := usage.NewJudge(p, program, s.machine)
+	judge, err := a.judge(ctx, p, program, s.machine)
+	if err != nil {
+		return nil, err
+	}
 	for _, process := range s.Processes {
 		verdict, err := judge.Verdict(process)
 		if err != nil {
@@ -84,7 +95,13 @@ func (a *app) status() (*statusResult, error) {
 		}
 		s.judged = append(s.judged, judgedProcess{process, verdict})
 	}
-	s.judged, s.warnings = slices.Concat(s.with(hw.No), s.with(hw.Unknown), s.with(hw.Yes)), judge.Warnings()
+	s.judged = slices.Concat(s.with(hw.No), s.with(hw.Unknown), s.with(hw.Yes))
+	s.warnings, s.unmatched = []string{}, []unmatchedName{}
+	for _, name := range judge.NearMisses(s.Processes) {
+		s.warnings = append(s.warnings, missWarning(name, "no process with a GPU open"))
+		s.unmatched = append(s.unmatched, unmatchedOf(name))
+	}
+	s.warnings = append(s.warnings, withoutMisses(judge.Warnings(), s.unmatched)...)
 	if s.Unreadable > 0 {
 		warning := counted(s.Unreadable, "process") + " could not be read, and may use a GPU"
 		if os.Geteuid() != 0 {
@@ -95,16 +112,34 @@ func (a *app) status() (*statusResult, error) {
 	return s, nil
 }
 
+// judge returns one that goes by the same rules as launchers do.
+func (a *app) judge(ctx context.Context, p *policy.Policy, program *rules.Program, m *hw.Machine) (*usage.Judge, error) {
+	judge := usage.NewJudge(program, m)
+	parts := sync.OnceValue(func() desktop.Parts { return desktop.ReadParts(cmp.Or(a.root, "/")) })
+	judge.IsDesktop = func(names ...string) bool { return parts().Of(names...) != "" }
+	sel, err := selector.New(selector.WithPolicy(p), selector.WithMachine(m)) // which asks no display server
+	judge.Launched = func(process *usage.Process) *rules.Candidate {
+		start := &exec.Cmd{Args: slices.Clone(process.Args), Env: append([]string{}, process.Environ...)}
+		l, err := sel.Prepare(ctx, start, process.Request(), append(asLauncher(), selector.Probing(false))...)
+		if err != nil || !l.Steered {
+			return nil // then the policy's own wish stands
+		}
+		return l.Candidate.Candidate
+	}
+	return judge, err
+}
+
 func (s *statusResult) with(agrees hw.Flag) []judgedProcess {
 	return slices.DeleteFunc(slices.Clone(s.judged), func(p judgedProcess) bool { return p.Agrees != agrees })
 }
 
 type statusJSON struct {
-	Version    int           `json:"version"`
-	Warnings   []string      `json:"warnings"`
-	Processes  []processJSON `json:"processes"`
-	Unreadable int           `json:"unreadable"`
-	Vanished   int           `json:"vanished"`
+	Version    int             `json:"version"`
+	Warnings   []string        `json:"warnings"`
+	Processes  []processJSON   `json:"processes"`
+	Unreadable int             `json:"unreadable"`
+	Vanished   int             `json:"vanished"`
+	Unmatched  []unmatchedName `json:"unmatched"`
 }
 
 type processJSON struct {
@@ -123,7 +158,7 @@ type processJSON struct {
 }
 
 func (s *statusResult) json() statusJSON {
-	j := statusJSON{jsonVersion, s.warnings, []processJSON{}, s.Unreadable, s.Vanished}
+	j := statusJSON{jsonVersion, s.warnings, []processJSON{}, s.Unreadable, s.Vanished, s.unmatched}
 	for _, p := range s.judged {
 		open := p.GPUs(func(u usage.Use) bool { return u != usage.Draws })
 		j.Processes = append(j.Processes, processJSON{
@@ -146,7 +181,9 @@ func (a *app) printStatus(s *statusResult) {
 		var rows [][]span
 		for _, p := range s.judged {
 			if use := p.Uses[g.ID]; use != 0 {
-				rows = append(rows, []span{text(strconv.Itoa(p.PID)), text(p.App), text(cmp.Or(p.User, "-")), verdictTitle(p.Agrees), useTitle(use, g.Driver)})
+				rows = append(rows, []span{
+					text(strconv.Itoa(p.PID)), text(p.App), text(cmp.Or(p.User, "-")), verdictTitle(p.Agrees), useTitle(use, g.Driver),
+				})
 			}
 		}
 		if len(rows) == 0 {
@@ -178,10 +215,11 @@ func verdictTitle(agrees hw.Flag) span {
 
 func useTitle(use usage.Use, driver string) span {
 	return map[usage.Use]span{
-		usage.Draws:   text("draws"),
-		usage.Holds:   dim("only holds it"),
-		usage.Shares:  dim("only holds another process's descriptor"),
-		usage.Asleep:  text("holds it; it sleeps, and asking " + driver + " would wake it"),
-		usage.Unknown: text("holds it; " + driver + " gives no evidence of drawing"),
+		usage.Draws:    text("draws"),
+		usage.Holds:    dim("only holds it"),
+		usage.Shares:   dim("only holds another process's descriptor"),
+		usage.Asleep:   text("holds it; it sleeps, and asking " + driver + " would wake it"),
+		usage.Computes: text("may compute on it through /dev/kfd, which no counter shows"),
+		usage.Unknown:  text("holds it; " + driver + " gives no evidence of drawing"),
 	}[use]
 }

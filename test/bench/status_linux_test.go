@@ -1,12 +1,16 @@
 package bench
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -85,4 +89,48 @@ func readLinks(b *testing.B) (links int) {
 		measure.Check(b, unix.Close(folder))
 	}
 	return links
+}
+
+// BenchmarkStatusScaling compares the CPU time of the whole command under 200 rules
+// with that under 20, for 50 programs that draw. It also reports the larger one's
+// memory. The rules go by tags, which status cannot see and so must try.
+func BenchmarkStatusScaling(b *testing.B) {
+	const programs, manyRules = 50, 200
+	program := install(b, "./cmd/gpuselect")
+	root := fakesys.WriteVulkanRoot(b, b.TempDir(), fakesys.Intel, fakesys.NVIDIA)
+	for i := range programs {
+		dir := fmt.Sprint("proc/", 100+i)
+		fakesys.Write(b, root, dir+"/comm", fmt.Sprint("app-", i))
+		fakesys.Write(b, root, dir+"/fdinfo/3", "drm-driver:\ti915\ndrm-engine-render:\t5 ns\n")
+		measure.Check(b, os.Mkdir(filepath.Join(root, dir, "fd"), 0o755))
+		measure.Check(b, os.Symlink("/dev/dri/renderD128", filepath.Join(root, dir, "fd/3")))
+	}
+	for _, tc := range []struct{ name, rule string }{
+		{"tags that matter", "{when: {tag: t%d}, gpu: {vendor: nvidia}}"},
+		{"tags that do not", "{when: {tag: t%d}, gpu: {vendor: intel}}"},
+		{"tags of one app each", "{when: {app: app-%d, tag: t%[1]d}, gpu: {vendor: intel}}"},
+		{"apps", "{when: {app: app-%d}, gpu: {vendor: intel}}"},
+	} {
+		b.Run(tc.name, func(b *testing.B) {
+			var mostMemory int64
+			status := func(rules int) func() time.Duration {
+				policy, text := filepath.Join(b.TempDir(), "policy.yaml"), "rules:\n"
+				for i := range rules {
+					text += "  - " + fmt.Sprintf(tc.rule, i) + "\n"
+				}
+				measure.Check(b, os.WriteFile(policy, []byte(text), 0o644))
+				return func() time.Duration {
+					cmd := exec.Command(program, "status", "--config", policy, "--root", root)
+					out, err := cmd.Output()
+					if err != nil || !bytes.HasPrefix(out, fmt.Append(nil, programs, " processes")) {
+						b.Fatalf("%v\n%.1000s", err, out)
+					}
+					mostMemory = max(mostMemory, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+					return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+				}
+			}
+			measure.Compare(b, fmt.Sprint(manyRules), status(manyRules), fmt.Sprint(manyRules/10), status(manyRules/10))
+			b.ReportMetric(float64(mostMemory)/1024, "MB")
+		})
+	}
 }

@@ -1,7 +1,6 @@
 package usage
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -26,154 +25,148 @@ type Verdict struct {
 	denied bool // it draws on a denied GPU
 }
 
+func (v *Verdict) blame(e *rules.Entry) {
+	if e != nil {
+		v.Rule, v.Source = e.Name(), e.Source()
+	}
+}
+
 // A Judge holds processes against one policy on one machine.
 type Judge struct {
-	policy  *policy.Policy
+	// Launched returns the candidate that a launcher would give a process, under its
+	// own variables and arguments, or nil. It may itself be nil.
+	Launched func(*Process) *rules.Candidate
+	// IsDesktop reports whether a program with some names is one of the desktop's
+	// own, which only a rule that names it has a wish for. It may be nil.
+	IsDesktop func(names ...string) bool
+
 	program *rules.Program
+	reach   *rules.Reach
 	machine *hw.Machine
 	facts   *rules.Facts
-	// tags are the sets of tags that the policy tells apart.
-	tags [][]string
-	// wishes is keyed by the request's text; many processes make the same one.
-	wishes   map[string]*wish
+	// anyProgram is for those that no rule names, by the power that they ask for.
+	anyProgram map[policy.Power]*taggedWishes
+	// wishes is keyed by the request's text.
+	wishes   map[string]*wishes
 	warnings []string
 }
 
-// NewJudge returns a Judge for p, which program was compiled from.
-func NewJudge(p *policy.Policy, program *rules.Program, m *hw.Machine) *Judge {
-	j := &Judge{policy: p, program: program, machine: m, facts: rules.FactsOf(m), wishes: map[string]*wish{}}
-	for _, req := range program.Requests() {
-		if len(req.Tags) > 0 && !slices.ContainsFunc(j.tags, func(tags []string) bool { return slices.Equal(tags, req.Tags) }) {
-			j.tags = append(j.tags, req.Tags)
-		}
+// NewJudge returns a Judge for a compiled policy.
+func NewJudge(program *rules.Program, m *hw.Machine) *Judge {
+	return &Judge{
+		program: program, reach: program.Reach(hw.Linux), machine: m, facts: rules.FactsOf(m),
+		anyProgram: map[policy.Power]*taggedWishes{}, wishes: map[string]*wishes{},
 	}
-	return j
 }
 
 // Warnings say where the policy could not have what it wanted most, for the
 // processes judged so far.
 func (j *Judge) Warnings() []string { return append([]string{}, j.warnings...) }
 
-// Verdict judges a process by what the policy would decide if it started now.
-func (j *Judge) Verdict(p *Process) (Verdict, error) {
-	req := policy.Request{App: p.App, Aliases: p.aliases, User: p.account}
-	if p.wantsPower {
-		req.Power = policy.PowerHigh
+// NearMisses returns the names in the policy that no process has, and one nearly has.
+func (j *Judge) NearMisses(processes []*Process) []rules.AppName {
+	var requests []policy.Request
+	for _, p := range processes {
+		requests = append(requests, p.Request())
 	}
-	w, err := j.wish(req)
+	return slices.DeleteFunc(j.reach.Unmatched(requests), func(n rules.AppName) bool { return len(n.Near) == 0 })
+}
+
+// Verdict judges a process by what its launcher would decide if it started now.
+func (j *Judge) Verdict(p *Process) (Verdict, error) {
+	req := p.Request()
+	all, err := j.wishesFor(req)
 	if err != nil {
 		return Verdict{}, err
 	}
-	v := j.compare(p, w)
-	if v.Agrees == hw.Unknown {
+	adjust, isPart := j.asAtItsStart(p, all.untagged)
+	v := j.compare(p, adjust(all.untagged))
+	switch {
+	case v.Agrees == hw.Unknown:
 		return v, nil
-	}
-	if missing := w.Missing(); len(missing) > 0 && !v.denied {
-		v.Agrees, v.Reason = hw.Unknown, "the policy's choice depends on "+strings.Join(missing, ", and ")
+	case len(all.missing) > 0 && !v.denied:
+		v.Agrees, v.Reason = hw.Unknown, "the policy's choice depends on "+strings.Join(all.missing, ", and ")
 		v.Cure = "run `gpuselect list --deep`, which learns that"
 		return v, nil
+	case v.Agrees == hw.No && isPart:
+		v.Cure = "name it in a rule, since `gpuselect apply` leaves the desktop's own programs alone"
 	}
-	for _, req.Tags = range j.tags {
-		if w, err = j.wish(req); err != nil {
-			return Verdict{}, err
+	other, err := j.findTagged(all.tagged, req, func(w wish) bool { return j.compare(p, adjust(w)).Agrees != v.Agrees })
+	if other != nil {
+		v.Agrees, v.Cure = hw.Unknown, ""
+		v.Reason = "it depends on whether it was started with --tag " + strings.Join(other.tags, ",") + ", which cannot be seen"
+	}
+	return v, err
+}
+
+// asAtItsStart returns what turns the policy's wish for a program into that for one
+// start of it. A choice of the user's outranks the defaults, and a part of the
+// desktop that no rule names is not steered at all.
+func (j *Judge) asAtItsStart(p *Process, untagged wish) (adjust func(wish) wish, isPart bool) {
+	req := p.Request()
+	if untagged.gpu != "" || untagged.allowsNone || len(untagged.denials) > 0 {
+		isPart = j.IsDesktop != nil && !j.reach.Names(req) && j.IsDesktop(append([]string{req.App}, req.Aliases...)...)
+	}
+	var launched *rules.Candidate
+	if untagged.gpu != "" && !isPart && j.Launched != nil {
+		launched = j.Launched(p)
+	}
+	return func(w wish) wish {
+		switch {
+		case w.gpu != untagged.gpu || w.rule != untagged.rule: // a tag's rule has decided
+		case isPart:
+			w.gpu, w.rule, w.allowsNone = "", nil, false
+		case launched != nil && launched.GPU.ID != w.gpu:
+			w.gpu, w.rule, w.isRequest = launched.GPU.ID, nil, true
 		}
-		if j.compare(p, w).Agrees != v.Agrees {
-			v.Agrees, v.Cure = hw.Unknown, ""
-			v.Reason = "it depends on whether it was started with --tag " + strings.Join(req.Tags, ",") + ", which cannot be seen"
-			break
-		}
-	}
-	return v, nil
+		return w
+	}, isPart
 }
 
-// A wish is a decision, and its denials once somebody has asked for them.
-type wish struct {
-	*rules.Decision
-	denials []rules.Outcome
-}
-
-func (j *Judge) wish(req policy.Request) (*wish, error) {
-	key := req.String()
-	if w := j.wishes[key]; w != nil {
-		return w, nil
-	}
-	d, err := j.program.Decide(j.facts, req)
-	if err != nil {
-		return nil, err
-	}
-	j.wishes[key] = &wish{Decision: d}
-	if len(req.Tags) == 0 && (d.Steers() || d.Failed()) {
-		for _, warning := range d.Warnings() {
-			if !slices.Contains(j.warnings, warning) {
-				j.warnings = append(j.warnings, warning)
-			}
-		}
-	}
-	return j.wishes[key], nil
-}
-
-// denial returns the denial that keeps a GPU from being a candidate, and its reason.
-func (j *Judge) denial(w *wish, gpu string) (denial *rules.Outcome, reason string) {
-	if len(j.policy.Deny) == 0 || slices.ContainsFunc(w.Candidates, func(c rules.Candidate) bool { return c.GPU.ID == gpu }) {
-		return nil, ""
-	}
-	if w.denials == nil {
-		w.denials = w.Explain().Deny
-	}
-	for i := range w.denials {
-		if k := slices.IndexFunc(w.denials[i].GPUs, func(v rules.Verdict) bool { return v.GPU == gpu && !v.Accepted }); k >= 0 {
-			return &w.denials[i], w.denials[i].GPUs[k].Reason
-		}
-	}
-	return nil, ""
-}
-
-// picks reports whether the policy wants the first candidate and no other. A
-// policy that only denies, or only sets backends or variables, leaves a choice.
-func (j *Judge) picks(w *wish) bool {
-	setsPower := func(r *policy.Rule) bool { return r.Power.IsSet }
-	return len(w.Candidates) > 0 && w.Steers() &&
-		(w.Candidates[0].Asked() || j.policy.Defaults.Power.Or(policy.PowerAuto) != policy.PowerAuto || slices.ContainsFunc(w.Applied(), setsPower))
-}
-
-func (j *Judge) compare(p *Process, w *wish) Verdict {
+func (j *Judge) compare(p *Process, w wish) Verdict {
 	v := Verdict{Agrees: hw.Yes}
-	switch drawn := p.Drawn(); {
-	case j.picks(w):
-		v = j.compareWanted(p, w.Candidates[0])
-	case len(w.Candidates) > 0:
+	drawn, unknown := p.Drawn(), p.GPUs(Use.IsUnknown)
+	switch {
+	case w.gpu != "":
+		v = j.compareWanted(p, w)
+	case !w.allowsNone:
 	case len(drawn) > 0:
-		v = Verdict{Agrees: hw.No, Reason: "it draws on " + and(drawn) + ", but the policy allows it no GPU here",
-			Cure: "end it, or change the policy; `gpuselect plan --explain` says why there is none"}
-		if applied := w.Applied(); len(applied) > 0 && applied[len(applied)-1].Fallback.Or("") == policy.FallbackNone {
-			v.Rule, v.Source = applied[len(applied)-1].Name, applied[len(applied)-1].Pos
+		v = Verdict{
+			Agrees: hw.No, Reason: "it draws on " + and(drawn) + ", but the policy allows it no GPU here",
+			Cure: "end it, or change the policy; `gpuselect plan --explain` says why there is none",
 		}
-	case len(p.GPUs(Use.IsUnknown)) > 0:
-		v = Verdict{Reason: "the policy allows it no GPU here, and " + noEvidence(p.GPUs(Use.IsUnknown)...)}
+		v.blame(w.limit)
+	case len(unknown) > 0:
+		v = Verdict{Reason: "the policy allows it no GPU here, and " + noEvidence(unknown...)}
 	}
-	for _, gpu := range p.GPUs(func(u Use) bool { return u == Draws || u.IsUnknown() }) {
-		switch denial, why := j.denial(w, gpu); {
-		case denial == nil:
-		case p.Uses[gpu] == Draws:
-			return Verdict{v.Wanted, hw.No, denial.Name, denial.Source, "it draws on " + gpu + ", which is " + why, restart, true}
-		case v.Agrees == hw.Yes:
-			v.Agrees, v.Reason = hw.Unknown, noEvidence(gpu)+", which is "+why
+	for _, d := range w.denials {
+		switch use := p.Uses[d.gpu]; {
+		case use == Draws:
+			v = Verdict{Wanted: v.Wanted, Agrees: hw.No, Cure: restart, denied: true}
+			v.Reason = "it draws on " + d.gpu + ", which is " + d.reason
+			v.blame(d.entry)
+			return v
+		case use.IsUnknown() && v.Agrees == hw.Yes:
+			v.Agrees, v.Reason = hw.Unknown, noEvidence(d.gpu)+", which is "+d.reason
 		}
+	}
+	if p.computes && v.Agrees == hw.Yes {
+		v.Agrees, v.Reason = hw.Unknown, "it computes through /dev/kfd, and the driver does not show on which GPU"
 	}
 	return v
 }
 
-const restart = "start it anew with `gpuselect run`, or from its icon after `gpuselect apply`"
+const restart = "start it anew with `gpuselect run`, or as usual after `gpuselect apply`"
 
-// compareWanted judges a process for which the policy picks a GPU.
-func (j *Judge) compareWanted(p *Process, wanted rules.Candidate) Verdict {
-	v := Verdict{Wanted: wanted.GPU.ID}
+// compareWanted judges a process for which one GPU is wanted.
+func (j *Judge) compareWanted(p *Process, w wish) Verdict {
+	v := Verdict{Wanted: w.gpu}
+	v.blame(w.rule)
 	wants := "the defaults want " + v.Wanted
-	if wanted.Rule != nil {
-		v.Rule, v.Source = wanted.RuleName(), wanted.Rule.Pos
-		if wants = fmt.Sprintf("the rule at %s:%d wants %s", v.Source.File, v.Source.Line, v.Wanted); wanted.Rule.Name != "" {
-			wants = fmt.Sprintf("rule %q (%s:%d) wants %s", v.Rule, v.Source.File, v.Source.Line, v.Wanted)
-		}
+	if w.rule != nil {
+		wants = w.rule.Cite() + " wants " + v.Wanted
+	} else if w.isRequest {
+		wants = "its own variables or arguments ask for " + v.Wanted
 	}
 	others := slices.DeleteFunc(p.Drawn(), func(id string) bool { return id == v.Wanted })
 	unknown, there := p.GPUs(Use.IsUnknown), p.Uses[v.Wanted] == Draws

@@ -14,7 +14,7 @@ func newJudge(t *testing.T, text string) *Judge {
 	p, err := config.Parse("p.yaml", []byte(text))
 	program, err := rules.CompileLoaded(p, err)
 	check(t, err)
-	return NewJudge(p, program, threeGPUs())
+	return NewJudge(program, threeGPUs())
 }
 
 func TestVerdicts(t *testing.T) {
@@ -77,6 +77,48 @@ func TestAnEntrysWishOutranksTheDefaults(t *testing.T) {
 		v, err := newJudge(t, "defaults: {power: low}").Verdict(&Process{App: "game", wantsPower: wantsPower, Uses: uses{intel: Draws}})
 		if err != nil || (v.Wanted == intel) == wantsPower {
 			t.Errorf("wanting power %v: got %+v, %v", wantsPower, v, err)
+		}
+	}
+}
+
+func TestWorkThroughKFDNeverAgrees(t *testing.T) {
+	idle := descriptor{"/dev/dri/renderD129", "drm-driver:\tamdgpu\n"}
+	drawing := descriptor{"/dev/dri/renderD129", "drm-driver:\tamdgpu\ndrm-engine-gfx:\t1 ns\n"}
+	kfd := descriptor{link: "/dev/kfd"}
+	s := scan(t, t.TempDir(), threeGPUs(),
+		task{pid: 2, args: "torch", fds: []descriptor{kfd, idle}}, task{pid: 3, args: "torch", fds: []descriptor{kfd}},
+		task{pid: 4, args: "blender", fds: []descriptor{kfd, drawing}})
+	wantUses(t, s, map[int]uses{2: {amd: Computes}, 3: {amd: Computes}, 4: {amd: Draws}})
+	for _, text := range []string{"", "rules: [{gpu: {vendor: amd}}]", "deny: [{gpu: {vendor: amd}}]"} {
+		for _, p := range s.Processes {
+			if v, err := newJudge(t, text).Verdict(p); err != nil || v.Agrees == hw.Yes || v.Reason == "" {
+				t.Errorf("%d under %q: got %+v, %v", p.PID, text, v, err)
+			}
+		}
+	}
+}
+
+func TestTheDesktopsOwnProgramsAreHeldOnlyToDenialsAndTheirRules(t *testing.T) {
+	for text, want := range map[string]hw.Flag{
+		"defaults: {power: low}":                   hw.Yes,
+		"rules: [{gpu: {vendor: intel}}]":          hw.Yes,
+		"rules: [{when: {app: term}, power: low}]": hw.No,
+		"deny: [{gpu: {vendor: amd}}]":             hw.No,
+	} {
+		j := newJudge(t, text)
+		j.IsDesktop = func(names ...string) bool { return names[0] == "term" }
+		if v, err := j.Verdict(&Process{App: "term", Uses: uses{amd: Draws}}); err != nil || v.Agrees != want {
+			t.Errorf("under %s: got %+v, %v", text, v, err)
+		}
+	}
+}
+
+func TestOneProgramsTagsSayNothingOfAnother(t *testing.T) {
+	j := newJudge(t, "rules: [{when: {app: b, tag: left}, gpu: {vendor: amd}}, {when: {tag: right}, power: low}]")
+	for _, app := range []string{"a", "b", "c"} {
+		v, err := j.Verdict(&Process{App: app, Uses: uses{intel: Draws}})
+		if err != nil || (v.Agrees == hw.Unknown) != (app == "b") {
+			t.Errorf("%s: got %+v, %v", app, v, err)
 		}
 	}
 }

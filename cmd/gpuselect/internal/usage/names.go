@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 	"github.com/gpuselect/gpuselect/internal/program"
 )
 
@@ -14,11 +15,15 @@ import (
 // met it at its start.
 func (t *table) names(e *entry, environ environment) []string {
 	var names []string
+	trail := launcher.ParseTrail(environ.get(launcher.TrailVariable))
 	for _, starter := range t.lineage(e) {
 		if starter == e || starter.exe == e.exe {
 			names = append(names, starter.names()...)
 		} else {
 			names = append(names, namesOf(starter.script())...)
+		}
+		if trail.PID == starter.pid {
+			names = append(names, trail.Names...)
 		}
 		// GLib names the desktop entry, which outlasts a script's exec. Other
 		// processes only inherit the variable.

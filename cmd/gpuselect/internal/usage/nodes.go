@@ -17,6 +17,8 @@ type nodes struct {
 	byName map[string]*hw.GPU
 	// unnumbered are NVIDIA's cards that any other of its nodes may belong to.
 	unnumbered []*hw.GPU
+	// radeons are the GPUs that ROCm can reach through /dev/kfd.
+	radeons []*hw.GPU
 	// dormant are the GPUs that reading fdinfo would wake.
 	dormant []*hw.GPU
 }
@@ -31,6 +33,8 @@ func nodesOf(root string, m *hw.Machine) *nodes {
 		}
 		var own string // a node outside DRM
 		switch g.Driver {
+		case "amdgpu":
+			n.radeons = append(n.radeons, g)
 		case "dxgkrnl":
 			own = "dxg"
 		case "mali":
@@ -97,7 +101,26 @@ func (n *nodes) heldBy(dir string) ([]holding, error) {
 			held = append(held, holding{g.ID, use, client})
 		}
 	}
+	if slices.ContainsFunc(devices, func(d device) bool { return d.name == "kfd" }) {
+		held = append(held, n.throughKFD(held)...)
+	}
 	return held, err
+}
+
+// throughKFD returns where a process that has /dev/kfd open may compute. ROCm opens
+// the render node of each GPU that it can use.
+func (n *nodes) throughKFD(held []holding) []holding {
+	var all, open []holding
+	for _, g := range n.radeons {
+		all = append(all, holding{gpu: g.ID, use: Computes})
+		if slices.ContainsFunc(held, func(h holding) bool { return h.gpu == g.ID }) {
+			open = append(open, holding{gpu: g.ID, use: Computes})
+		}
+	}
+	if len(open) == 0 {
+		return all
+	}
+	return open
 }
 
 // A device is a descriptor that is open on something below dev.

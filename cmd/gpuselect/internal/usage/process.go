@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/gpuselect/gpuselect/policy"
 )
 
 // A Process is a process that has a GPU open.
@@ -18,15 +20,30 @@ type Process struct {
 	// Uses is keyed by the GPU's ID.
 	Uses map[string]Use
 
+	// Args and Environ are what it started with. They may hold secrets.
+	Args, Environ []string
+
 	// These may come from the environment, and so are for matching only.
 	aliases []string
 	account string
 	// wantsPower says that its desktop entry has asked for the fastest GPU.
 	wantsPower bool
 
+	// computes says that it has ROCm's device open.
+	computes bool
+
 	started uint64 // in ticks since the boot
 	// broker marks what opens or keeps a node on behalf of a compositor.
 	broker bool
+}
+
+// Request returns what its launcher would ask the policy.
+func (p *Process) Request() policy.Request {
+	req := policy.Request{App: p.App, Aliases: p.aliases, User: p.account}
+	if p.wantsPower {
+		req.Power = policy.PowerHigh
+	}
+	return req
 }
 
 // A table reads processes, each only once.
@@ -72,6 +89,8 @@ func (t *table) entry(pid int) *entry {
 	return e
 }
 
+var brokers = []string{"systemd", "systemd-logind", "elogind", "elogind-daemon", "seatd"}
+
 func (t *table) identify(pid int) (*Process, error) {
 	dir, e := t.dir(pid), t.entry(pid)
 	environ := environment(read(dir, "environ"))
@@ -83,9 +102,11 @@ func (t *table) identify(pid int) (*Process, error) {
 	account := t.account(uid)
 	return &Process{
 		PID: pid, App: names[0], User: cmp.Or(account, uid), Uses: map[string]Use{},
+		Args: e.args, Environ: strings.FieldsFunc(string(environ), func(r rune) bool { return r == 0 }),
 		// For an account that only NSS knows, `run` too goes by the variable.
-		aliases: names[1:], account: cmp.Or(account, environ.get("USER"), uid), wantsPower: environ.get("GPUSELECT_POWER") == "high",
-		started: e.started, broker: slices.Contains([]string{"systemd", "systemd-logind", "elogind", "elogind-daemon", "seatd"}, e.comm),
+		aliases: names[1:], account: cmp.Or(account, environ.get("USER"), uid),
+		wantsPower: environ.get("GPUSELECT_POWER") == "high",
+		started:    e.started, broker: slices.Contains(brokers, e.comm),
 	}, nil
 }
 

@@ -24,15 +24,16 @@ type Use int
 
 // The uses.
 const (
-	Holds   Use = iota + 1 // the driver shows that it has not drawn
-	Shares                 // the descriptor is another process's
-	Asleep                 // asking the driver would wake the GPU
-	Unknown                // the driver gives no evidence
-	Draws                  // it has drawn or computed since it opened the node
+	Holds    Use = iota + 1 // the driver shows that it has not drawn
+	Shares                  // the descriptor is another process's
+	Asleep                  // asking the driver would wake the GPU
+	Unknown                 // the driver gives no evidence
+	Computes                // it may work there through /dev/kfd, which no counter shows
+	Draws                   // it has drawn or computed since it opened the node
 )
 
 // IsUnknown reports whether the process may or may not have drawn.
-func (u Use) IsUnknown() bool { return u == Asleep || u == Unknown }
+func (u Use) IsUnknown() bool { return u == Asleep || u == Unknown || u == Computes }
 
 // A Survey is the processes that have a GPU open.
 type Survey struct {
@@ -80,6 +81,7 @@ func Scan(root string, m *hw.Machine) (*Survey, error) {
 		case p != nil:
 			s.Processes = append(s.Processes, p)
 			for _, h := range held {
+				p.computes = p.computes || h.use == Computes
 				if c := (client{h.gpu, h.client}); h.use == Draws && c.id != "" {
 					sharers[c] = append(sharers[c], p)
 				} else {
