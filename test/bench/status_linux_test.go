@@ -109,6 +109,7 @@ func BenchmarkStatusScaling(b *testing.B) {
 		{"tags that matter", "{when: {tag: t%d}, gpu: {vendor: nvidia}}"},
 		{"tags that do not", "{when: {tag: t%d}, gpu: {vendor: intel}}"},
 		{"tags of one app each", "{when: {app: app-%d, tag: t%[1]d}, gpu: {vendor: intel}}"},
+		{"tags and apps", "{when: 'app.name == \"app-%d\" or \"t%[1]d\" in app.tags', gpu: {vendor: intel}}"},
 		{"apps", "{when: {app: app-%d}, gpu: {vendor: intel}}"},
 	} {
 		b.Run(tc.name, func(b *testing.B) {

@@ -1,6 +1,7 @@
 package usage
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -46,6 +47,7 @@ type Judge struct {
 	facts   *rules.Facts
 	// anyProgram is for those that no rule names, by the power that they ask for.
 	anyProgram map[policy.Power]*taggedWishes
+	tagTrials  int
 	// wishes is keyed by the request's text.
 	wishes   map[string]*wishes
 	warnings []string
@@ -92,6 +94,10 @@ func (j *Judge) Verdict(p *Process) (Verdict, error) {
 		v.Cure = "name it in a rule, since `gpuselect apply` leaves the desktop's own programs alone"
 	}
 	other, err := j.findTagged(all.tagged, req, func(w wish) bool { return j.compare(p, adjust(w)).Agrees != v.Agrees })
+	if errors.Is(err, errTooManyTags) {
+		v.Agrees, v.Reason, v.Cure = hw.Unknown, err.Error(), ""
+		return v, nil
+	}
 	if other != nil {
 		v.Agrees, v.Cure = hw.Unknown, ""
 		v.Reason = "it depends on whether it was started with --tag " + strings.Join(other.tags, ",") + ", which cannot be seen"

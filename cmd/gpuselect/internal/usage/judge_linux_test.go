@@ -123,6 +123,14 @@ func TestOneProgramsTagsSayNothingOfAnother(t *testing.T) {
 	}
 }
 
+func TestTagsThatWereNotTriedGiveNoAllClear(t *testing.T) {
+	j := newJudge(t, "rules: [{when: {tag: left}, power: low}]")
+	j.tagTrials = mostTagTrials
+	if v, err := j.Verdict(&Process{App: "a", Uses: uses{intel: Draws}}); err != nil || v.Agrees != hw.Unknown {
+		t.Errorf("got %+v, %v", v, err)
+	}
+}
+
 func TestARuleWhoseGPUIsAbsentIsWarnedOfOnce(t *testing.T) {
 	j := newJudge(t, "rules: [{name: cad, gpu: {vendor: apple}}]")
 	for _, app := range []string{"a", "b"} {

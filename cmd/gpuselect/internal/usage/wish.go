@@ -1,6 +1,7 @@
 package usage
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/hw"
@@ -101,12 +102,22 @@ func (j *Judge) taggedFor(req policy.Request) *taggedWishes {
 	return j.anyProgram[req.Power]
 }
 
+// mostTagTrials bounds the decisions under tags, and so keeps the cost linear also
+// where rules name each program that runs.
+const mostTagTrials = 2000
+
+var errTooManyTags = errors.New("it may depend on the tags that it was started with, and there are too many to try")
+
 // findTagged returns the first wish under some tags that passes a test, or nil.
 func (j *Judge) findTagged(all *taggedWishes, req policy.Request, test func(wish) bool) (*wish, error) {
 	if i := slices.IndexFunc(all.found, test); i >= 0 {
 		return &all.found[i], nil
 	}
 	for len(all.untried) > 0 {
+		if j.tagTrials == mostTagTrials {
+			return nil, errTooManyTags
+		}
+		j.tagTrials++
 		req.Tags, all.untried = all.untried[0], all.untried[1:]
 		d, err := j.program.Decide(j.facts, req)
 		if err != nil {
