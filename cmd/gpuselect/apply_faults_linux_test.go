@@ -100,6 +100,15 @@ func TestKillingApplyLosesNothing(t *testing.T) {
 	}
 }
 
+// withOwnMounts runs a script whose mounts nobody else sees.
+func (d testDesktop) withOwnMounts(script string, args ...string) (string, error) {
+	d.Helper()
+	if _, err := d.try("unshare", "--map-root-user", "--mount", "true"); err != nil {
+		rig.Skip(d, "mount namespaces")
+	}
+	return d.try("unshare", append([]string{"--map-root-user", "--mount", "sh", "-ec", script}, args...)...)
+}
+
 // onAFullDisk moves the home to a disk with $1 KiB to spare. Once apply has done
 // what it can, another program takes the rest.
 const onAFullDisk = `
@@ -122,16 +131,13 @@ rm -r "$HOME.before"
 func TestAFullDiskLosesNothing(t *testing.T) {
 	d := newCrowdedDesktop(t, 60, 0)
 	d.put(d.policy, "defaults: {power: low}")
-	if _, err := d.try("unshare", "--map-root-user", "--mount", "true"); err != nil {
-		rig.Skip(t, "mount namespaces")
-	}
 	// A file takes 4 KiB. The disk fills among the launchers, at the cache, among the overrides, or not at all.
 	for _, kib := range []int{0, 4, 100, 480, 484, 488, 600, 1000} {
 		want := "no space left\n"
 		if kib == 1000 {
 			want = "made\n"
 		}
-		got, err := d.try("unshare", "--map-root-user", "--mount", "sh", "-ec", onAFullDisk, d.policy, fmt.Sprint(kib))
+		got, err := d.withOwnMounts(onAFullDisk, d.policy, fmt.Sprint(kib))
 		if got != want || err != nil {
 			t.Fatalf("with %d KiB: %v\n%s", kib, err, got)
 		}
@@ -142,12 +148,32 @@ func TestUndoGoesOnPastWhatItCannotRemove(t *testing.T) {
 	d := newCrowdedDesktop(t, 2, 0)
 	d.apply("defaults: {power: low}")
 	const undo = `mount --bind -o ro "$0" "$0" && gpuselect apply --undo`
-	if _, err := d.try("unshare", "--map-root-user", "--mount", "true"); err != nil {
-		rig.Skip(t, "mount namespaces")
-	}
-	out, err := d.try("unshare", "--map-root-user", "--mount", "sh", "-c", undo, d.mine)
+	out, err := d.withOwnMounts(undo, d.mine)
 	if _, statErr := os.Stat(d.bin + "/cad1"); err == nil || statErr == nil || !strings.Contains(out, "cad1.desktop: read-only") {
 		t.Errorf("%v; the launcher: %v\n%s", err, statErr, out)
 	}
 	d.wantEnd("the override that stays", d.click("cad1.desktop"), "<>")
+}
+
+func TestIconsWorkFromAHomeThatIsMountedNoExec(t *testing.T) {
+	d := newDesktop(t)
+	d.program("cad")
+	d.install("cad.desktop", "Exec=cad a")
+	const script = `mount -t tmpfs -o noexec tmpfs "$HOME"
+		gpuselect apply --config "$0" --root "$1" 2>&1 | grep -o noexec
+		gio launch "$2" | cat
+		gpuselect apply --undo >/dev/null; ls -A "$HOME"`
+	got, err := d.withOwnMounts(script, d.put(d.policy, marking("cad")), d.root, d.mine+"/cad.desktop")
+	if got != "noexec\n<steered><a>" || err != nil {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestALauncherGetsItsModeBack(t *testing.T) {
+	d := newDesktop(t)
+	d.program("cad")
+	d.apply(marking("cad"))
+	d.must(os.Chmod(d.bin+"/cad", 0o644))
+	d.wantChanges(d.apply(marking("cad")), "update cad")
+	d.wantEnd("typing it", d.typed("cad"), "<steered>")
 }

@@ -53,7 +53,6 @@ func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *app
 		return nil
 	}
 	r.KeepCurrent = unitsOf(f.system).advice(len(setup.Flags) > 0)
-	r.warn(doubtsAbout(setup.Session, plan, f.system)...)
 	if f.dryRun {
 		return a.previewClicks(ctx, plan.Programs, setup.Session, f.system, r)
 	}
@@ -82,18 +81,6 @@ func (r *applied) add(plan *desktop.Plan) {
 		}
 	}
 	r.warn(plan.Warnings...)
-}
-
-// doubtsAbout warns if icons rest on a PATH that the desktop may not have, as over SSH.
-func doubtsAbout(session desktop.Session, plan *desktop.Plan, system bool) []string {
-	restsOnPath := func(p desktop.Program) bool {
-		return len(p.Entries) > 0 && !slices.Contains(p.Through, desktop.Override)
-	}
-	if system || session.Name != "" || !slices.ContainsFunc(plan.Programs, restsOnPath) {
-		return nil
-	}
-	return []string{"no running desktop was found, so this PATH was taken for the desktop's " +
-		"(if they differ, apply again while it runs)"}
 }
 
 // loaderOf returns the loader of the policy that a scope goes by.

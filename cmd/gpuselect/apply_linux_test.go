@@ -173,12 +173,20 @@ func TestTheDesktopsPathDecidesAndNotTheTerminals(t *testing.T) {
 	d := newDesktop(t)
 	d.program("cad")
 	d.install("cad.desktop", "Exec=cad")
-	// The panel has said that it runs before apply starts.
+	// A shell under the panel's name stands for the desktop.
 	panel := d.put(d.usr+"/bin/xfce4-panel", readFile(t, rig.Tool(t, "bash")))
 	d.put(d.policy, marking("cad"))
 	out := d.withPath().run(panel, "-c", `PATH=$0:$PATH gpuselect apply --config "$1"; true`, d.bin, d.policy)
 	if d.entry("cad.desktop") != d.mine+"/cad.desktop" || strings.Contains(out, "no running desktop") {
 		t.Errorf("under a panel that lacks the folder:\n%s", out)
+	}
+	// That holds also once the desktop has ended.
+	if out := d.run("gpuselect", "apply", "--config", d.policy); !strings.HasPrefix(out, "nothing to change") {
+		t.Errorf("without the panel:\n%s", out)
+	}
+	d.apply("", "--undo")
+	if left := d.contents(); len(left) > 1 {
+		t.Errorf("the undo left %q", left)
 	}
 }
 

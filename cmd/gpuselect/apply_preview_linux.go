@@ -15,7 +15,9 @@ import (
 func (a *app) previewClicks(
 	ctx context.Context, programs []desktop.Program, session desktop.Session, system bool, r *applied,
 ) error {
-	sel, err := a.selector(selector.WithConfig(a.loaderOf(system)))
+	quiet := *a
+	quiet.verbose = false // a log would repeat each warning for each program
+	sel, err := quiet.selector(selector.WithConfig(a.loaderOf(system)))
 	if err != nil {
 		return err
 	}

@@ -33,6 +33,7 @@ func (s Scope) Apply(setup *Setup) (*Plan, error) {
 	// Each step rests only on those before it.
 	for _, step := range []func() error{
 		func() error { return w.writeAll(plan.files, Launcher) },
+		func() error { return w.writeAll(plan.files, record) },
 		func() error { return w.editCache(plan.cache, plan.cache.during) },
 		func() error { return w.writeAll(plan.files, Override) },
 		func() error { return w.removeAll(plan.obsolete) },
@@ -99,7 +100,7 @@ func (w *writer) removeAll(files []ownFile) error {
 		}
 	}
 	for _, f := range files {
-		if f.kind == Launcher && !slices.Contains(needed, f.path) {
+		if f.kind != Override && !slices.Contains(needed, f.path) {
 			errs = append(errs, remove(f.path))
 		}
 	}

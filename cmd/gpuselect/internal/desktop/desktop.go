@@ -57,13 +57,15 @@ const (
 	Skip   Action = "skip"
 )
 
-// A Kind is one of the two ways to a program.
+// A Kind is what a file of apply's is.
 type Kind string
 
 // The kinds.
 const (
 	Launcher Kind = "launcher"
 	Override Kind = "override"
+	// record is the kind of the file that holds the desktop's PATH. No change has it.
+	record Kind = "record"
 )
 
 // A Change is an action on a launcher or an override.

@@ -22,7 +22,7 @@ const (
 	draftName = ".gpuselect-draft"
 )
 
-// An ownFile is a launcher or an override, as gpuselect writes it.
+// An ownFile is a file as gpuselect writes it.
 type ownFile struct {
 	kind Kind
 	// name is a launcher's name, or an override's ID. The launcher that an
@@ -31,6 +31,8 @@ type ownFile struct {
 	path, text string
 	// launchers holds the paths of those that an override starts with.
 	launchers []string
+	// isDamaged marks a launcher that has lost its mode, as in a home that was restored.
+	isDamaged bool
 	// action is what it takes to get the file, or to be rid of it.
 	action Action
 }
@@ -68,6 +70,9 @@ func (s Scope) takeInventory() *inventory {
 		v.addLaunchers(s, filepath.Join(s.store(), folder.Name()))
 	}
 	v.addRemembered()
+	if text, err := readText(s.pathRecord()); err == nil {
+		v.own[s.pathRecord()] = ownFile{kind: record, path: s.pathRecord(), text: text}
+	}
 	return v
 }
 
@@ -105,6 +110,9 @@ func (v *inventory) addLaunchers(s Scope, folder string) {
 		f.text, _ = readText(f.path) // what cannot be read is not intact
 		if folder == s.Bin {
 			f.name = name.Name()
+		}
+		if info, err := name.Info(); err == nil {
+			f.isDamaged = info.Mode()&0o100 == 0
 		}
 		if launcher.IsIntact(f.text, s.identity(f.path)) {
 			v.own[f.path] = f

@@ -47,6 +47,13 @@ func requestByName(name string) policy.Request {
 // planLaunchers plans one for the program of each steered entry, and for each
 // command that the policy names.
 func (p *planner) planLaunchers(steered [][]*start, commands []string) {
+	if p.scope.Bin == "" {
+		return
+	}
+	if isNoExec(p.scope.Bin) {
+		p.warn(p.scope.Bin + " is mounted noexec, so only icons are steered (`gpuselect apply --system` reaches terminals)")
+		return
+	}
 	for _, starts := range steered {
 		if name := p.commandOf(starts[0]); name != "" && p.byName[name] == nil {
 			p.planLauncher(name)
@@ -106,7 +113,7 @@ func (p *planner) planLauncher(name string) {
 	path := filepath.Join(p.scope.Bin, name)
 	isSkipped := func(c Change) bool { return c.Path == path }
 	switch why := p.obstacleToLauncher(name, path); {
-	case p.scope.Bin == "" || !p.reach.Steers(l.request) || !Writable(l.script.File):
+	case !p.reach.Steers(l.request) || !Writable(l.script.File):
 	case p.parts[l.request.App] != "" && !p.reach.Names(l.request): // only one of its entries is named
 	case why == "":
 		p.byName[name] = l
@@ -240,7 +247,7 @@ func (p *planner) checkAutostartEntry(s *start) {
 	isListed := func(program Program) bool { return program.Request.App == s.request.App }
 	switch {
 	case s.needsBus() || s.word == "" && !p.reach.Names(s.request) || !slices.ContainsFunc(p.plan.Programs, isListed):
-	case s.isSteeredByHand(p.setup.GPUSelect) || launcher.Is(s.args[0]):
+	case s.isSteeredByHand(p.setup.GPUSelect):
 	case p.byName[s.word] != nil && s.searchesPath && p.scope.comesFirst(s.word, p.clickPath):
 	default:
 		p.skip(Launcher, s.entry.id, s.entry.path,

@@ -16,8 +16,8 @@ import (
 // launchers that they meet anyway, or else by an override.
 func (p *planner) reachEntry(starts []*start) {
 	main, entry := starts[0], starts[0].entry
-	if f := p.inPlace(entry.id); f != nil && f.isMarked() {
-		return // it has been edited, which is said elsewhere
+	if p.found.entries[entry.id][0].isMarked() {
+		return // an override that has been edited is somebody else's, and steers as it is
 	}
 	var passing []*start
 	for _, s := range starts {
@@ -60,6 +60,8 @@ func (p *planner) obstacleToOverride(starts []*start) (*file, error) {
 		return entry, errors.New("it starts its program as root, which drops the variables that steer")
 	case main.needsBus() || entry.is("DBusActivatable") && slices.ContainsFunc(starts, hasNoCommand):
 		return entry, errors.New("only D-Bus can start it")
+	case isNoExec(p.scope.store()) && p.isMozilla(main):
+		return entry, errors.New("on a noexec mount, an override would keep it from knowing that it is the default")
 	case !Writable(entry.path):
 		return entry, errors.New("its path is not plain text")
 	case inPlace != nil && p.scope.system:
@@ -87,6 +89,9 @@ func (p *planner) override(main *start, starts []*start) error {
 		command, err := withProgram(source.get(s.group, "Exec"), f.path)
 		if err != nil {
 			return err
+		}
+		if isNoExec(p.scope.store()) {
+			command = "/bin/sh " + command
 		}
 		entry.set(s.group, "Exec", command)
 		launchers[f.path], own.launchers = f, append(own.launchers, f.path)

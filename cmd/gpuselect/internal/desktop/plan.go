@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
@@ -57,8 +58,9 @@ func (s Scope) Plan(setup *Setup) (*Plan, error) {
 
 func (p *planner) steer() {
 	p.reach = p.setup.Policy.Reach(hw.Linux)
-	p.folders = p.scope.programFolders(p.setup.Session, p.found.programFolders)
-	p.clickPath = p.scope.clickPath(p.setup.Session)
+	clickPath, isKnown := p.scope.clickPath(p.setup.Session, p.found)
+	p.clickPath = filepath.SplitList(clickPath)
+	p.folders = p.scope.programFolders(p.clickPath, p.found.programFolders)
 	p.readEntries()
 	commands := p.commands()
 
@@ -78,6 +80,23 @@ func (p *planner) steer() {
 	p.checkAutostart()
 	p.findMisses(commands)
 	p.sortPrograms()
+	if !p.scope.system {
+		p.recordPath(clickPath, isKnown)
+	}
+}
+
+// recordPath keeps the desktop's PATH for later, or warns if icons rest on a guess of it.
+func (p *planner) recordPath(clickPath string, isKnown bool) {
+	restsOnPath := func(program Program) bool {
+		return len(program.Entries) > 0 && !slices.Contains(program.Through, Override)
+	}
+	switch path := p.scope.pathRecord(); {
+	case isKnown && len(p.wanted) > 0:
+		p.wanted[path] = ownFile{kind: record, path: path, text: clickPath}
+	case slices.ContainsFunc(p.plan.Programs, restsOnPath):
+		p.warn("no running desktop was found, so this PATH was taken for the desktop's " +
+			"(if they differ, apply again while it runs)")
+	}
 }
 
 func (p *planner) readEntries() {
@@ -118,7 +137,7 @@ func (p *planner) whyAlone(s *start) string {
 	case s.entry.isMarked():
 		return "its entry is a copy of an override"
 	case s.isSteeredByHand(p.setup.GPUSelect):
-		return "its entry starts `gpuselect run` already"
+		return "its entry goes through gpuselect already"
 	case part != "" && !p.reach.Names(s.request):
 		return part + ", and no rule names it"
 	case !p.isInstalled(s):
@@ -215,7 +234,7 @@ func (p *planner) compare() {
 		switch old, exists := p.found.own[path]; {
 		case !exists:
 			f.action = Add
-		case old.text != f.text:
+		case old.text != f.text || old.isDamaged:
 			f.action = Update
 		default:
 			f.action = Keep

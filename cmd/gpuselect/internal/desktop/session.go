@@ -59,17 +59,26 @@ func (s Session) getenv(name string) string {
 // leaves them off the PATH.
 var usualFolders = []string{localBin, "/usr/bin", "/bin", "/usr/local/games", "/usr/games", "/snap/bin"}
 
-// clickPath returns the folders in which a click looks for a program.
-func (s Scope) clickPath(session Session) []string {
-	if s.system && s.Bin == localBin {
-		return usualFolders
+// pathRecord returns the file that holds the PATH of the last desktop that apply
+// saw. It serves over SSH, and at a login before the desktop has started.
+func (s Scope) pathRecord() string { return filepath.Join(s.store(), ".desktop-path") }
+
+// clickPath returns the PATH in which a click looks for a program, and whether that
+// is known or only this process's.
+func (s Scope) clickPath(session Session, v *inventory) (path string, isKnown bool) {
+	recorded, isRecorded := v.own[s.pathRecord()]
+	switch {
+	case s.system && s.Bin == localBin:
+		return strings.Join(usualFolders, ":"), true
+	case session.Name == "" && isRecorded:
+		return recorded.text, true
 	}
-	return filepath.SplitList(session.getenv("PATH"))
+	return session.getenv("PATH"), session.Name != ""
 }
 
 // programFolders returns all the folders in which programs may be installed.
-func (s Scope) programFolders(session Session, remembered []string) []string {
-	all := slices.Concat(s.clickPath(session), launcher.SearchPath())
+func (s Scope) programFolders(clickPath, remembered []string) []string {
+	all := slices.Concat(clickPath, launcher.SearchPath())
 	if s.system && s.Bin == localBin { // others cannot start what is in root's home
 		home := userFolder("", "") + "/"
 		all = slices.DeleteFunc(all, func(folder string) bool { return home != "/" && strings.HasPrefix(folder, home) })

@@ -150,8 +150,8 @@ func (s *start) runsAsRoot() bool {
 	return s.entry.is("X-KDE-SubstituteUID") || slices.ContainsFunc(words, switchesUser)
 }
 
-// isSteeredByHand reports whether the command goes through `gpuselect run` already.
+// isSteeredByHand reports whether the command goes through `gpuselect run`, or a launcher's path.
 func (s *start) isSteeredByHand(gpuselect string) bool {
 	i := slices.IndexFunc(s.args, func(arg string) bool { return arg == gpuselect || filepath.Base(arg) == "gpuselect" })
-	return i >= 0 && slices.Contains(s.args[i:], "run")
+	return i >= 0 && slices.Contains(s.args[i:], "run") || isAbsolute(s.word) && launcher.Is(s.word)
 }

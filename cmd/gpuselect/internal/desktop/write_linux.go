@@ -34,7 +34,8 @@ func (s Scope) newWriter() *writer {
 // is written to; an earlier release kept its list beside the overrides.
 func (w *writer) lists() []string { return []string{w.scope.store(), w.scope.Folder} }
 
-// write puts a whole file in place in one step. One that it replaces keeps its mode.
+// write puts a whole file in place in one step. One that it replaces keeps its mode,
+// but for what its owner needs.
 func (w *writer) write(path, text string, mode fs.FileMode, replace bool) error {
 	if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
 		if err := w.makeFolder(filepath.Dir(path)); err != nil {
@@ -42,7 +43,7 @@ func (w *writer) write(path, text string, mode fs.FileMode, replace bool) error 
 		}
 	}
 	if old, err := os.Stat(path); err == nil {
-		mode = old.Mode().Perm()
+		mode = old.Mode().Perm() | mode&0o100
 	}
 	draft := filepath.Join(filepath.Dir(path), draftName)
 	if err := remove(draft); err != nil {

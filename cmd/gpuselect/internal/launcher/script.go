@@ -130,7 +130,7 @@ func Origin(text string) (file, entry string) {
 
 // Is reports whether a file is a launcher, of any scope and edited or not.
 func Is(path string) bool {
-	if !IsExecutable(path) { // opening a pipe would hang
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // opening a pipe would hang
 		return false
 	}
 	f, err := os.Open(path)

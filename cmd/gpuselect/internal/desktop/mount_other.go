@@ -1,0 +1,5 @@
+//go:build !linux
+
+package desktop
+
+func isNoExec(string) bool { return false }
