@@ -114,6 +114,7 @@ func TestSpellings(t *testing.T) {
 		{"a.json", " \n", "{}"},
 		{"a.yaml", "version: 1.0\ndefaults:\nrules:\ndeny: []\n$schema: x.json", "{}"},
 		{"a.yaml", "locked: true", "{}"},
+		{"a.yaml", "# 1.2\n%YAML 1.2\n---\nrules: {display: {max_version: 1.2}}\n...\n", "rules: {display: {max_version: '1.2'}}"},
 		{"a.yaml", "DEFAULTS: {Power: High-Performance, Probe: On}", "defaults: {power: high, probe: true}"},
 		{"a.yaml", "defaults: {backend: [GL, opengl, DX11], probe: NO}", "defaults: {backend: [opengl, d3d11], probe: false}"},
 		{"a.yaml", "rules: {GPU: {Min-VRAM: 1GB}, args: --a b}", `rules: [{gpu: {min_vram: [1GB]}, args: ["--a b"]}]`},

@@ -102,6 +102,8 @@ func search(dir string, layer policy.Layer) []found {
 			}
 			files = append(files, found{path: path, layer: layer, misnamed: true,
 				ignored: fmt.Sprintf("the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, dropInName)})
+		case isFolder(path, e) && (strings.HasSuffix(e.Name(), ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))):
+			files = append(files, otherFolder(path, layer))
 		}
 	}
 	for i, f := range files {
@@ -111,6 +113,24 @@ func search(dir string, layer policy.Layer) []found {
 		}
 	}
 	return append(files, dropIns...)
+}
+
+func isFolder(path string, e fs.DirEntry) bool {
+	if e.Type() != fs.ModeSymlink {
+		return e.IsDir()
+	}
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// otherFolder passes over a folder such as conf.d. If it holds policy files, it
+// was most likely meant for drop-ins.
+func otherFolder(path string, layer policy.Layer) found {
+	entries, _ := os.ReadDir(path) // one that cannot be listed is passed over all the same
+	return found{
+		path: path, layer: layer, ignored: "the folder for drop-ins is " + dropInName + " (rename it)",
+		misnamed: slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return passOver(e) == "" }),
+	}
 }
 
 // firstGuesses are what people call a policy file before they look its name up.

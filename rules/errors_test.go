@@ -151,8 +151,8 @@ func TestPoliciesBuiltInCodeAreChecked(t *testing.T) {
 
 func TestLint(t *testing.T) {
 	for _, tc := range []struct{ policy, want string }{
-		{"- {when: {app: a}, fallback: none}\n- {gpu: {vendor: nvidia}}\n- {gpu: {vendor: nvidia}, backend: d3d9}\n- {name: rest}\n- {fallback: hardware}", ""},
-		{"- {name: a, when: {app: [x, y]}, fallback: none}\n- {name: b, when: {app: X, tag: t}}",
+		{"- {when: {app: a}, fallback: none}\n- {gpu: {vendor: nvidia}}\n- {gpu: {vendor: nvidia}, backend: d3d9}\n- {name: rest, power: low}\n- {fallback: hardware}", ""},
+		{"- {name: a, when: {app: [x, y]}, fallback: none}\n- {name: b, when: {app: X, tag: t}, power: low}",
 			`p.yaml:3:3: rule "b": can never be reached: rule "a" (p.yaml:2) applies whenever it does, and has fallback: none (move this rule above it)`},
 		{"- {name: a, power: low}\n- {name: b, when: {app: cad}, gpu: {kind: discrete}}",
 			`p.yaml:3:3: rule "b": can never be reached: rule "a" (p.yaml:2) applies whenever it does, and takes all its GPUs first (move this rule above it)`},

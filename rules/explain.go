@@ -78,7 +78,7 @@ func (d *Decision) verdict(g int) Verdict {
 		return v
 	}
 	v.Accepted, v.Reason = true, d.Candidates[i].Reason()
-	if why := d.exclusion(g); why != "" {
+	if why := d.exclusion(g); !strings.Contains(v.Reason, why) {
 		v.Reason += "; " + why
 	}
 	return v

@@ -117,7 +117,7 @@ func TestASurveyKnowsTheWholeFleet(t *testing.T) {
 - {gpu: {name: RTX 3090}}
 - {gpu: {name: Iris}}
 rules:
-- {when: {host: gone}}
+- {when: {host: gone}, power: low}
 - {when: {os: windows}, gpu: {vendor: intel}}
 - {when: {app: a, tag: b, on_battery: true}, gpu: {vendor: nvidia}}
 - {when: {app: a}, display: {device_type: warp}}`).Survey()

@@ -12,8 +12,34 @@ import (
 )
 
 // Reason says in a sentence why the candidate is one, with the file and line
-// of its rule.
+// of its rule. For the first, it also names the denial that has made it so.
 func (c Candidate) Reason() string {
+	d := c.decision
+	if first := d.Candidates[0]; c.gpu != first.gpu || c.Backend != first.Backend || c.rule != first.rule {
+		return c.ownReason()
+	}
+	return c.ownReason() + d.deniedFirst()
+}
+
+// deniedFirst says what would come first if nothing were denied, or returns "".
+func (d *Decision) deniedFirst() string {
+	if !slices.ContainsFunc(d.denied(), func(backends byte) bool { return backends != 0 }) {
+		return ""
+	}
+	free := *d.program
+	free.denials = nil
+	wanted, got := first(free.decide(d.facts, d.request, nil)), d.Candidates[0]
+	if wanted.GPU == nil || !backendSet(d.denied()[wanted.gpu]).has(wanted.Backend) {
+		return ""
+	}
+	subject := wanted.GPU.ID
+	if wanted.gpu == got.gpu {
+		subject = string(wanted.Backend)
+	}
+	return fmt.Sprintf("; %s would come first, but is %s", subject, d.exclusion(int(wanted.gpu)))
+}
+
+func (c Candidate) ownReason() string {
 	d := c.decision
 	switch {
 	case c.named:
@@ -55,7 +81,8 @@ func (d *Decision) exclusion(g int) string {
 		if denial.Backends.IsSet {
 			why += " on " + strings.Join(names(denial.Backends.Value), ", ")
 		}
-		if why += " by " + denial.Cite(); denial.Reason != "" {
+		why += " by " + denial.Cite()
+		if denial.Reason != "" {
 			why += ": " + denial.Reason
 		}
 		all = append(all, why)

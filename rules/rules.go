@@ -21,9 +21,11 @@ import (
 
 // A Program is a compiled policy. It is safe for concurrent use.
 type Program struct {
-	policy    *policy.Policy
-	denials   []denial
-	rules     []rule
+	policy  *policy.Policy
+	denials []denial
+	rules   []rule
+	// steering holds the indexes of the rules that set steer.
+	steering  []int
 	readsUser bool
 }
 
@@ -45,6 +47,14 @@ func (p *Program) entry(i int) *Entry {
 		return &p.denials[i].Entry
 	}
 	return &p.rules[i-len(p.denials)].Entry
+}
+
+// whenCondition returns the `when` of one of the entries, as it was written.
+func (p *Program) whenCondition(i int) policy.Condition {
+	if i < len(p.denials) {
+		return p.denials[i].When
+	}
+	return p.rules[i-len(p.denials)].When
 }
 
 // gpuCondition returns the `gpu` of one of the entries, as it was written.
@@ -88,6 +98,9 @@ func Compile(p *policy.Policy) (*Program, error) {
 	for i := range p.Rules {
 		c.identity = identify("rule", p.Rules[i].Name, p.Rules[i].Pos, i)
 		program.rules[i] = c.rule(&p.Rules[i])
+		if p.Rules[i].Steer.IsSet {
+			program.steering = append(program.steering, i)
+		}
 	}
 	if err := c.diagnostics.Err(); err != nil {
 		return nil, err

@@ -39,6 +39,7 @@ type machineKind struct {
 	findings []finding
 	// unmatched holds the entries that match none of its GPUs.
 	unmatched []bool
+	standings []standing
 }
 
 // A finding is a warning about one machine. Its topic is the same on the others.
@@ -87,7 +88,8 @@ func (s *Survey) examined() []*machineKind {
 		for i := range s.entries {
 			s.examine(k, i)
 		}
-		k.findings, k.examined = append(k.findings, s.program.tryRequests(k.facts, s.requests)...), true
+		k.findings = append(k.findings, s.program.tryRequests(k.facts, s.requests)...)
+		k.standings, k.examined = s.standings(k.facts), true
 	}
 	return kinds
 }
@@ -98,25 +100,25 @@ func (s *Survey) examine(k *machineKind, i int) {
 	if message := f.passingID(e); message != "" {
 		k.findings = append(k.findings, finding{topic{pos: conditionPos(s.program.gpuCondition(i)), about: "passing"}, e.title + ": " + message})
 	}
-	var suspects []suspect
+	var suspects []miss.Suspect
 	matched, opaque := false, division.Opaque != space.None
 	for _, f := range s.reads.states(f) {
 		for _, c := range division.Cells {
 			// The request is made up, so only the machine's facts count.
-			at := scene{f, c.Example, &condition.App{}, f.software()}
-			suspects = append(suspects, at.misses(e.when)...)
-			if opaque || e.when == nil || f.matches(e.when, c.Example) {
+			at := miss.Scene{Machine: f.machine(), Request: c.Example, App: &condition.App{}}
+			suspects = append(suspects, at.InWhen(e.when)...)
+			if opaque || e.when == nil || at.Matches(e.when, c.Example) {
 				matched = matched || opaque && e.gpu.ReadsRequest() || f.reaches(e, c.Example)
-				suspects = append(suspects, at.gpuMisses(e)...)
+				suspects = append(suspects, at.InGPU(e.gpu)...)
 			}
 		}
 	}
 	k.unmatched = append(k.unmatched, !matched)
-	suspects = s.program.withoutSiblings(suspects, f, policy.Request{})
-	for _, p := range []*condition.Program{e.when, e.gpu, e.prefer} {
+	suspects = s.program.withoutSiblings(suspects, f.machine(), policy.Request{})
+	for _, p := range e.programs() {
 		for l := range p.Literals() {
 			if miss.Impossible(l.Fact(), l.Value()) != "" {
-				suspects = append(suspects, suspect{Literal: l})
+				suspects = append(suspects, miss.Suspect{Literal: l})
 			}
 		}
 	}
@@ -124,7 +126,7 @@ func (s *Survey) examine(k *machineKind, i int) {
 	for _, l := range suspects {
 		if !seen[l.Literal] {
 			seen[l.Literal] = true
-			k.findings = append(k.findings, finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.word(f)})
+			k.findings = append(k.findings, finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.Word(f.machine())})
 		}
 	}
 }
@@ -162,12 +164,12 @@ func (s *Survey) Warnings() []policy.Diagnostic {
 			index[f.topic].count += k.count
 		}
 	}
-	warnings := s.program.lintPolicy()
+	warnings := append(s.program.lintPolicy(), s.shadowWarnings(kinds)...)
 	compiler, lines := condition.NewCompiler(nil), map[policy.Pos]policy.Diagnostic{}
 	for _, w := range all {
 		if w.literal != (condition.Literal{}) && !strings.HasPrefix(w.literal.Fact(), "app.") {
 			alone := compiler.Alone(w.literal)
-			if slices.ContainsFunc(kinds, func(k *machineKind) bool { return k.facts.matches(alone, policy.Request{}) }) {
+			if slices.ContainsFunc(kinds, func(k *machineKind) bool { return k.facts.machine().Matches(alone, policy.Request{}) }) {
 				continue
 			}
 		}

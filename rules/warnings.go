@@ -7,6 +7,7 @@ import (
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
+	"github.com/gpuselect/gpuselect/rules/internal/miss"
 )
 
 // Warnings say where the decision is not what the policy or the request wanted
@@ -29,7 +30,7 @@ func (d *Decision) Warnings() []string {
 	if w := d.requestWarning(); w != "" {
 		warnings = append(warnings, w)
 	}
-	at := &scene{d.facts, d.request, new(condition.AppOf(d.request)), d.facts.software()}
+	at := &miss.Scene{Machine: d.facts.machine(), Request: d.request, App: new(condition.AppOf(d.request))}
 	for i := range d.program.denials {
 		warnings = append(warnings, d.missWarnings(at, &d.program.denials[i].Entry, d.denialRow(i))...)
 	}
@@ -71,22 +72,21 @@ func (d *Decision) requestWarning() string {
 // ruleWarnings covers the rules that apply, come before the choice and add
 // nothing. One that merely matches no GPU is ordinary in a policy for mixed
 // machines if a later rule serves, unless it names one device.
-func (d *Decision) ruleWarnings(at *scene) []string {
+func (d *Decision) ruleWarnings(at *miss.Scene) []string {
 	end, served := len(d.program.rules), false
 	if len(d.Candidates) > 0 {
 		first := d.Candidates[0]
 		if first.named {
 			return nil
 		}
-		if served = first.Rule != nil; served {
-			end = int(first.rule)
-		}
+		served, end = first.Rule != nil, d.chooser()
 	}
 	var warnings []string
 	for i := range min(end+1, len(d.program.rules)) {
 		r, row := &d.program.rules[i], d.ruleRow(i)
 		misses := d.missWarnings(at, &r.Entry, row)
-		switch warnings = append(warnings, misses...); {
+		warnings = append(warnings, misses...)
+		switch {
 		case i == end || row[0] != applies || row.has(failed):
 		case row.has(excluded):
 			for g, m := range row.gpus() {
@@ -109,20 +109,20 @@ func (d *Decision) ruleWarnings(at *scene) []string {
 }
 
 // missWarnings name the values that keep an entry from doing what it seems meant to.
-func (d *Decision) missWarnings(at *scene, e *Entry, row row) (warnings []string) {
-	var misses []suspect
+func (d *Decision) missWarnings(at *miss.Scene, e *Entry, row row) (warnings []string) {
+	var misses []miss.Suspect
 	if row[0] == applies || row[0] == skipped || row[0] == setAside {
-		misses = at.misses(e.when)
+		misses = at.InWhen(e.when)
 	}
 	if row[0] == applies || len(misses) > 0 {
-		ofGPU := at.gpuMisses(e)
+		ofGPU := at.InGPU(e.gpu)
 		if len(ofGPU) == 0 && len(misses) > 0 && !d.facts.reaches(e, d.request) {
 			return nil // it is for other hardware anyway
 		}
 		misses = append(misses, ofGPU...)
 	}
-	for _, l := range d.program.withoutSiblings(misses, d.facts, d.request) {
-		warnings = append(warnings, policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.word(d.facts)}.Error())
+	for _, l := range d.program.withoutSiblings(misses, at.Machine, d.request) {
+		warnings = append(warnings, policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.Word(at.Machine)}.Error())
 	}
 	return warnings
 }
@@ -131,8 +131,8 @@ func (d *Decision) missWarnings(at *scene, e *Entry, row row) (warnings []string
 func (d *Decision) fallbackWarnings() (warnings []string) {
 	for i := range d.program.rules {
 		if r := &d.program.rules[i]; d.ruleRow(i)[0] == applies {
-			if why := d.program.idleFallback(i); why != "" {
-				warnings = append(warnings, policy.Diagnostic{Pos: r.Fallback.Pos, Message: r.title + ": " + why}.Error())
+			if idle := idleFallback(d.program, i); idle.message != "" {
+				warnings = append(warnings, policy.Diagnostic{Pos: idle.pos, Message: r.title + ": " + idle.message}.Error())
 			}
 		}
 	}
@@ -156,7 +156,7 @@ func (f *Facts) hint(gpu *condition.Program) string {
 		}
 	}
 	if gpu.Reads("gpu.outputs") {
-		return " (" + f.outputs() + ")"
+		return " (" + f.machine().Outputs() + ")"
 	}
 	return ""
 }

@@ -30,7 +30,8 @@ func (a *app) planCommand() *cobra.Command {
 		Use:   "plan",
 		Short: "Show the GPU that the policy chooses, its attributes and the fallbacks",
 		Long: `Show the GPU that the policy chooses, its EGL attributes and the fallbacks.
-It also names the EGL library, and the backends that this lacks. This is a
+It also names the EGL library and the backends that this lacks, and says where
+run would take another backend, refuse the start or change nothing. This is a
 dry run: it loads no driver and wakes no GPU. With a folder as --machine, it
 groups a whole fleet by outcome.`,
 		Example: `  gpuselect plan --app blender --explain
@@ -47,7 +48,7 @@ groups a whole fleet by outcome.`,
 			if err != nil {
 				return err
 			}
-			return a.plan(sel, f)
+			return a.plan(cmd.Context(), sel, f)
 		},
 	}
 	addRequestFlags(cmd, &f.request)
@@ -58,7 +59,7 @@ groups a whole fleet by outcome.`,
 
 var errNoCandidate = exitError{status: exitFailed}
 
-func (a *app) plan(sel *selector.Selector, f planFlags) error {
+func (a *app) plan(ctx context.Context, sel *selector.Selector, f planFlags) error {
 	plan, err := sel.Plan(f.request)
 	if err != nil {
 		return err
@@ -67,17 +68,23 @@ func (a *app) plan(sel *selector.Selector, f planFlags) error {
 	if f.explain {
 		explanation = new(plan.Explain())
 	}
+	start, err := startOf(ctx, sel, plan, f.request)
+	if err != nil {
+		return err
+	}
 	library := a.libraryOf(plan)
 	if a.json {
 		err = printJSON(a.out, struct {
 			Version     int                  `json:"version"`
 			Warnings    []string             `json:"warnings"`
 			Candidates  []selector.Candidate `json:"candidates"`
+			Start       *planStart           `json:"start,omitempty"`
 			Library     *planLibrary         `json:"library,omitempty"`
 			Explanation *rules.Explanation   `json:"explanation,omitempty"`
-		}{jsonVersion, plan.Warnings(), plan.Candidates, library, explanation}, !f.watch)
+		}{jsonVersion, plan.Warnings(), plan.Candidates, start, library, explanation}, !f.watch)
 	} else {
 		a.printPlan(plan)
+		a.printStart(start, plan, f.request)
 		a.printLibrary(library)
 		if f.explain {
 			a.printExplanation(explanation)
@@ -99,13 +106,15 @@ func (a *app) watchPlan(ctx context.Context, f planFlags) error {
 	}
 	var failure error
 	show := func() {
-		if failure = a.plan(sel, f); errors.Is(failure, errNoCandidate) {
+		failure = a.plan(context.WithoutCancel(ctx), sel, f)
+		if errors.Is(failure, errNoCandidate) {
 			failure = nil
 		}
 		if !a.json {
 			a.out.line()
 		}
-		if failure = cmp.Or(failure, a.out.flush()); failure != nil {
+		failure = cmp.Or(failure, a.out.flush())
+		if failure != nil {
 			stop()
 		}
 	}

@@ -12,7 +12,7 @@ func (d *Document) decodeYAML(text string, mended map[Pos]bool) (*Node, *fault) 
 	if f := oddCharacter(text); f != nil {
 		return nil, f
 	}
-	loader, err := yaml.NewLoader(strings.NewReader(text), yaml.WithPlugin(depthLimit{}))
+	loader, err := yaml.NewLoader(strings.NewReader(withKnownVersion(text)), yaml.WithPlugin(depthLimit{}))
 	if err != nil {
 		return nil, &fault{message: err.Error()}
 	}
@@ -45,6 +45,23 @@ func (d *Document) decodeYAML(text string, mended map[Pos]bool) (*Node, *fault) 
 		return nil, nil
 	}
 	return root, nil
+}
+
+// withKnownVersion turns a leading "%YAML 1.2" into 1.1, the only version that
+// the library takes. They differ in how scalars are typed, and here all stay text.
+func withKnownVersion(text string) string {
+	at := 0
+	for line := range strings.Lines(text) {
+		words := strings.Fields(line)
+		switch {
+		case len(words) > 1 && words[0] == "%YAML" && words[1] == "1.2":
+			return text[:at] + strings.Replace(text[at:], "1.2", "1.1", 1)
+		case len(words) > 0 && !strings.HasPrefix(words[0], "#"):
+			return text
+		}
+		at += len(line)
+	}
+	return text
 }
 
 // depthLimit stops the library early; yamlTree applies the exact limit.

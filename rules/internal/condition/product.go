@@ -50,5 +50,12 @@ func productKeys(text string) set {
 	for _, p := range ident.ParseProducts(text) {
 		keys[p.Key()] = true
 	}
+	// Where a chip has no product's name, pci.ids has its code name, and Mesa puts
+	// that in brackets: "AMD Radeon Graphics (RADV RAPHAEL_MENDOCINO)".
+	if _, details, ok := strings.Cut(ident.WithoutTrademarks(text), "radeon graphics ("); ok {
+		for word := range strings.FieldsFuncSeq(details, func(r rune) bool { return strings.ContainsRune(" _,)", r) }) {
+			keys[word] = true
+		}
+	}
 	return keys
 }

@@ -70,6 +70,9 @@ func (p *Program) ReadsRequest() bool {
 	return p != nil && (strings.Contains(p.source.text, "app") || p.Reads("app.name", "app.user", "app.tags", "app.power", "app.backend"))
 }
 
+// ReadsAnything reports whether the program names any fact.
+func (p *Program) ReadsAnything() bool { return len(p.source.mentions) > 0 }
+
 // MindsUnknown reports whether a score asks for itself whether a fact is known.
 func (p *Program) MindsUnknown() bool { return p.source.mindsUnknown }
 

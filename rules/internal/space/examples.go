@@ -9,6 +9,17 @@ import (
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 )
 
+// Exists reports whether any request passes a formula. It says yes where that is
+// too much work to tell.
+func Exists(f condition.Formula) bool {
+	s := New([]condition.Formula{f})
+	s.Allow(maxWorkPerEntry)
+	for range s.Examples(s.Of(f)) {
+		return true
+	}
+	return !s.Spend(0)
+}
+
 // Examples yields the most general requests of a set: each other one only adds
 // something to one of these, or has other texts that no formula tells apart.
 // With each comes an outline that holds it.

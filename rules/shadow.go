@@ -1,0 +1,193 @@
+package rules
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/policy"
+	"github.com/gpuselect/gpuselect/rules/internal/condition"
+	"github.com/gpuselect/gpuselect/rules/internal/space"
+)
+
+// A standing is what becomes of a rule on one machine.
+type standing struct {
+	// matters is set if the rule applies to some request, and matches a GPU.
+	matters bool
+	// shadow is the wider rule that always chooses before it, or nil.
+	shadow *rule
+}
+
+// and joins the standings of one rule on two machines.
+func (a standing) and(b standing) standing {
+	if !a.matters || b.matters && b.shadow == nil {
+		return b
+	}
+	return a
+}
+
+// shadowWarnings warns of each rule that never chooses first on any machine
+// where it matters. A rule that matters on none is judged on the usual ones.
+func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnostic) {
+	const most = 100
+	p := s.program
+	standings := make([]standing, len(p.rules))
+	usualOS := hw.Linux
+	for _, k := range kinds {
+		usualOS = k.facts.os
+		for i := range standings {
+			standings[i] = standings[i].and(k.standings[i])
+		}
+	}
+	usual := make([]standing, len(p.rules))
+	for _, f := range usualMachines(usualOS) {
+		for i, standing := range s.standings(f) {
+			usual[i] = usual[i].and(standing)
+		}
+	}
+	for i, standing := range standings {
+		if !standing.matters {
+			standing = usual[i]
+		}
+		if standing.shadow != nil && len(warnings) < most && unreachable(p, i).message == "" {
+			r := &p.rules[i]
+			warnings = append(warnings, p.policy.Diagnose(r.pos, fmt.Sprintf(
+				"%s: never chooses first: %s applies whenever it does, and its GPU comes first (move this rule above it)",
+				r.title, standing.shadow.Cite())))
+		}
+	}
+	return warnings
+}
+
+// usualMachines have an integrated GPU and a card, in the commonest pairs.
+func usualMachines(os hw.OS) (all []*Facts) {
+	const amd, intel, nvidia = 0x1002, 0x8086, 0x10de
+	for _, pair := range [][2]hw.PCIID{{intel, nvidia}, {intel, amd}, {amd, nvidia}, {amd, amd}} {
+		all = append(all, FactsOf(&hw.Machine{Host: hw.Host{OS: os}, GPUs: []hw.GPU{
+			{ID: "integrated", VendorID: pair[0], Kind: hw.KindIntegrated, Outputs: []string{"eDP-1"}},
+			{ID: "discrete", VendorID: pair[1], Kind: hw.KindDiscrete},
+		}}))
+	}
+	return all
+}
+
+// standings judges every rule on a machine, both on battery and on mains.
+func (s *Survey) standings(f *Facts) []standing {
+	s.sets.Allow(math.MaxInt)
+	defer s.sets.Mark()()
+	var views []*shadowView
+	for _, state := range s.reads.states(f) {
+		views = append(views, s.newShadowView(state))
+	}
+	standings := make([]standing, len(s.program.rules))
+	// A rule for all, or for the same requests as an earlier one, is meant as a second choice.
+	seen := map[string]bool{}
+	for i := range standings {
+		r, audience := &s.program.rules[i], ""
+		for _, v := range views {
+			standings[i] = standings[i].and(v.add(i))
+			audience += fmt.Sprint(v.applies[i], " ")
+		}
+		ofHost := audience
+		if r.when.Reads("host.name", "host.os") {
+			ofHost += conditionText(r.When)
+		}
+		if seen[ofHost] || r.when == nil {
+			standings[i].shadow = nil
+		}
+		seen[audience], seen[ofHost] = true, true
+	}
+	return standings
+}
+
+// A shadowView goes through the rules on one state of a machine.
+type shadowView struct {
+	*Survey
+	facts *Facts
+	// applies holds the requests that each rule so far applies to, and casts
+	// whether it can cast a shadow.
+	applies []space.Set
+	casts   []bool
+	// covered are the requests of all the rules that can.
+	covered space.Set
+	// denied holds the requests of each denial that is not for all.
+	denied []space.Set
+	// tried counts the decisions, each of which takes a pass over the policy.
+	tried int
+}
+
+func (s *Survey) newShadowView(f *Facts) *shadowView {
+	v := &shadowView{Survey: s, facts: f}
+	for i := range s.program.denials {
+		if _, set := v.cellsOf(i); set != space.None && set != space.All {
+			v.denied = append(v.denied, set)
+		}
+	}
+	return v
+}
+
+// cellsOf returns the cells in which an entry applies and matches a GPU, and their union.
+func (v *shadowView) cellsOf(i int) (cells []space.Cell, set space.Set) {
+	e := v.entries[i]
+	for _, c := range v.divisions[i].Cells {
+		runner := condition.Runner{Env: v.facts.env(c.Example)}
+		if holds, _ := runner.Holds(e.when); holds && v.facts.reaches(e, c.Example) {
+			cells, set = append(cells, c), v.sets.Or(set, c.Set)
+		}
+	}
+	return cells, set
+}
+
+// add judges the next rule.
+func (v *shadowView) add(i int) (found standing) {
+	const maxTried, maxWork = 300, 100_000
+	r, index := &v.program.rules[i], len(v.program.denials)+i
+	v.sets.Allow(maxWork)
+	cells, set := v.cellsOf(index)
+	found.matters = set != space.None
+	isPlain := v.divisions[index].Opaque == space.None
+	if found.matters && isPlain && v.tried < maxTried && v.sets.Minus(set, v.covered) == space.None {
+		found.shadow = v.shadowOf(i, cells)
+	}
+	// A GPU that comes and goes with a plug leaves later rules their turn.
+	casts := isPlain && !r.gpu.Reads("gpu.external", "gpu.outputs")
+	if covered := v.sets.Or(v.covered, set); casts && v.sets.Spend(0) {
+		v.covered = covered
+	}
+	if !v.sets.Spend(0) {
+		found.shadow, casts = nil, false
+	}
+	v.applies, v.casts = append(v.applies, set), append(v.casts, casts)
+	return found
+}
+
+// shadowOf returns the rule that chooses before rule i in all its cells, to the
+// loss of what that asks for, or nil.
+func (v *shadowView) shadowOf(i int, cells []space.Cell) (shadow *rule) {
+	for _, c := range cells {
+		v.tried++
+		d := v.program.decideAdapter(v.facts, c.Example)
+		j := d.chooser()
+		if j >= i || !v.casts[j] || v.sets.Minus(c.Set, v.applies[j]) != space.None || !v.loses(i, d) {
+			return nil
+		}
+		if slices.ContainsFunc(v.denied, func(set space.Set) bool { return v.sets.And(set, c.Set) != space.None }) {
+			return nil // a denial may give it its turn
+		}
+		shadow = &v.program.rules[j]
+	}
+	return shadow
+}
+
+// loses reports whether a request would get something else if rule i came first.
+func (v *shadowView) loses(i int, d *Decision) bool {
+	r := &v.program.rules[i]
+	hasPayload := len(r.Env)+len(r.Args) > 0 || displayText(r.Display) != ""
+	if !picksGPU(r.Rule) && !r.Backends.IsSet && !hasPayload {
+		return false // its settings hold wherever it stands
+	}
+	alone := &Program{policy: v.program.policy, denials: v.program.denials, rules: []rule{*r}}
+	own, got := first(alone.decideAdapter(v.facts, d.request)), d.Candidates[0]
+	return own.Rule != nil && (hasPayload || own.GPU.ID != got.GPU.ID || own.Backend != got.Backend && r.Backends.IsSet)
+}
