@@ -133,6 +133,7 @@ var badSnapshots = map[string]string{
 	withGPU(`"uuid": "12"`):                `2:9: uuid: UUID "12" is not 32 hex digits, with or without dashes`,
 	withGPU(`"address": "left"`):           `2:12: address: address "left" is not a PCI address such as 0000:01:00.0 or 01:00.0`,
 	withGPU(`"vram": -1`):                  "2:9: vram: -1 is not a whole number between 0 and 2^64",
+	withGPU(`"vram": NaN`):                 "2:9: NaN is no number in JSON (write the value, or leave the key out)",
 	withGPU(`"vram": "4GiB"`):              "2:9: vram: must be a number, not a string",
 	withGPU(`"boot": "false"`):             "2:9: boot: must be true or false, not a string",
 	withGPU(`"outputs": [1]`):              "2:12: outputs: each element must be a string, not a number",

@@ -198,3 +198,12 @@ func TestNamesWithAndWithoutTheirDressing(t *testing.T) {
 		}
 	}
 }
+
+func TestAnIDThatWasWrittenAsAFraction(t *testing.T) {
+	for _, gpu := range []string{"{vendor: 8086.0}", "{device: 2204.0}"} {
+		d := decide(t, "rules: [{gpu: "+gpu+"}]", machine(hw.Linux, intel, nvidia), request{})
+		if d.Candidates[0].Rule == nil {
+			t.Errorf("%s matches nothing", gpu)
+		}
+	}
+}

@@ -9,7 +9,9 @@ import (
 	"testing"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
 	"github.com/gpuselect/gpuselect/internal/rig/random"
+	"github.com/gpuselect/gpuselect/policy"
 )
 
 // An answer is what a command says of one program.
@@ -49,6 +51,7 @@ func TestPlanRunApplyAndStatusGiveOneAnswer(t *testing.T) {
 	for seed := range seeds {
 		text := random.New(seed).Policy().String()
 		d.put(d.policy, text)
+		fakesys.SetBattery(t, d.root, seed%2 == 0)
 		var preview applied
 		var status struct{ Processes []processJSON }
 		if !ask(d, &preview, "apply", "--dry-run") || !ask(d, &status, "status") {
@@ -77,13 +80,17 @@ func TestPlanRunApplyAndStatusGiveOneAnswer(t *testing.T) {
 func disagreement(d testDesktop, app string, preview []previewed, process processJSON) (run answer, fault string) {
 	var launch struct {
 		GPU, Rule string
+		Backend   policy.Backend
 		Steered   bool
 	}
 	starts := ask(d, &launch, "run", "--dry-run", "--", app)
 	if launch.Steered {
 		run = answer{launch.GPU, launch.Rule}
 	}
-	var plan result
+	var plan struct {
+		result
+		Start *planStart
+	}
 	ask(d, &plan, "plan", "--app", app)
 	var applies answer
 	if i := slices.IndexFunc(preview, func(p previewed) bool { return p.Name == app }); i >= 0 {
@@ -95,6 +102,10 @@ func disagreement(d testDesktop, app string, preview []previewed, process proces
 		return run, "plan has no candidate"
 	case launch.Steered && run != answer{plan.Candidates[0].GPU, plan.Candidates[0].Rule}:
 		return run, fmt.Sprintf("plan has %+v", plan.Candidates[0])
+	case starts != (plan.Start != nil && plan.Start.Refused == ""):
+		return run, fmt.Sprintf("run starts it: %v, and plan's start is %+v", starts, plan.Start)
+	case starts && (plan.Start.Steered != launch.Steered || launch.Steered && plan.Start.Backend != launch.Backend):
+		return run, fmt.Sprintf("run takes %q, and plan's start is %+v", launch.Backend, plan.Start)
 	case applies != run:
 		return run, fmt.Sprintf("apply has %+v", applies)
 	case starts && process.Wanted != "" && process.Wanted != run.gpu,

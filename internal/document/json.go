@@ -163,7 +163,10 @@ func (p *jsonParser) bare(n *Node) {
 		n.Kind, n.Text = Scalar, token
 	case startsCurly(token):
 		p.Errorf(n.Pos, "%s", curlyMessage(token))
+	case token == "NaN", strings.TrimPrefix(token, "-") == "Infinity": // as Python writes them
+		p.Errorf(n.Pos, "%s is no number in JSON (write the value, or leave the key out)", token)
 	default:
-		p.Errorf(n.Pos, "JSON cannot read this value without double quotation marks (write %s)", doubleQuote(clip(strings.Trim(token, "'"))))
+		quoted := doubleQuote(clip(strings.Trim(token, "'")))
+		p.Errorf(n.Pos, "JSON cannot read this value without double quotation marks (write %s)", quoted)
 	}
 }

@@ -19,6 +19,10 @@ func hasHexPrefix(s string) bool { return strings.HasPrefix(s, "0x") }
 
 // hexDigits returns s without "0x", and whether the rest is a hex number.
 func hexDigits(s string) (string, bool) {
+	// Some writers of JSON turn the ID 8086 into 8086.0.
+	if whole, ok := strings.CutSuffix(s, ".0"); ok && len(whole) == len("8086") && isDecimal(whole) {
+		return whole, true
+	}
 	s = strings.TrimPrefix(s, "0x")
 	return s, s != "" && strings.Trim(s, hexAlphabet) == ""
 }

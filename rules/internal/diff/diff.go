@@ -161,6 +161,7 @@ func (c *Comparison) On(m Machine) Findings {
 	if listed := w.list(&found); !listed || !w.complete {
 		found.doubt(c.Cause(), hiddenByLimit)
 		found.GaveUp = true
+		w.sample(&found)
 	}
 	free()
 	if c.twoNames != nil && !found.GaveUp {

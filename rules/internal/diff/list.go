@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/internal/ident"
@@ -89,6 +90,30 @@ func (l *lister) add(s *shift, narrow func(a, b space.Set) space.Set, incidental
 	}
 	l.starved = !l.sets.Spend(0)
 	return listed > 0
+}
+
+// sample tries, if a walk has given up before it found a change, requests that
+// two neighbours among the differing steps both apply to.
+func (w *walk) sample(found *Findings) {
+	const enough = 10
+	if len(found.Changes) > 0 {
+		return
+	}
+	w.allowListing()
+	earlier := space.All
+	for i := 0; i < len(w.steps) && len(found.Changes) < enough && w.sets.Spend(1); i++ {
+		if !w.steps[i].differs() || len(w.effects[i]) == 0 {
+			continue
+		}
+		set := w.effects[i][0].set
+		for example := range w.sets.Examples(cmp.Or(w.sets.And(set, earlier), set)) {
+			if change := w.decide(space.WithFixed(example, w.fixed), space.All); change.Way().kind != same {
+				found.Changes = append(found.Changes, change)
+			}
+			break
+		}
+		earlier = set
+	}
 }
 
 // decide has the real decider judge a request, since the walk's word is not
