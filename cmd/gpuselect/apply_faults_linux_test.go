@@ -19,8 +19,9 @@ func (d testDesktop) watch() int {
 	fd, err := unix.InotifyInit1(unix.IN_CLOEXEC | unix.IN_NONBLOCK)
 	d.must(err)
 	d.Cleanup(func() { _ = unix.Close(fd) })
+	const events = unix.IN_ATTRIB | unix.IN_CLOSE_WRITE | unix.IN_CREATE | unix.IN_DELETE | unix.IN_MOVE
 	for _, folder := range []string{d.mine, d.bin} {
-		_, err = unix.InotifyAddWatch(fd, folder, unix.IN_ATTRIB|unix.IN_CLOSE_WRITE|unix.IN_CREATE|unix.IN_DELETE|unix.IN_MOVE)
+		_, err = unix.InotifyAddWatch(fd, folder, events)
 		d.must(err)
 	}
 	return fd
@@ -59,7 +60,8 @@ func TestKillingApplyLosesNothing(t *testing.T) {
 	d := newCrowdedDesktop(t, programs, 1<<14)
 	before, offered := d.contents(), d.run("gio", "mime", "model/stl")
 	// Each policy's path is in its launchers, so going from one to the other replaces all.
-	policies := []string{writeFile(t, "p.yaml", "defaults: {power: low}"), writeFile(t, "p.yaml", "defaults: {power: low}")}
+	const low = "defaults: {power: low}"
+	policies := []string{writeFile(t, "p.yaml", low), writeFile(t, "p.yaml", low)}
 	var whole []map[string]string
 	for _, policy := range policies {
 		d.run("gpuselect", "apply", "--config", policy)
@@ -68,7 +70,10 @@ func TestKillingApplyLosesNothing(t *testing.T) {
 
 	midway := 0
 	for round := range rounds {
-		args := [][]string{{"--undo"}, {"--config", policies[1]}, {"--config", policies[0]}, {"--config", policies[1]}}[round%4]
+		args := []string{"--config", policies[round%2]}
+		if round%4 == 0 {
+			args = []string{"--undo"}
+		}
 		events, cmd := d.watch(), command(t, d.env, append([]string{"apply"}, args...)...)
 		d.must(cmd.Start())
 		for range 1 + round*round/2 { // one event each, or the end of the work
@@ -149,7 +154,8 @@ func TestUndoGoesOnPastWhatItCannotRemove(t *testing.T) {
 	d.apply("defaults: {power: low}")
 	const undo = `mount --bind -o ro "$0" "$0" && gpuselect apply --undo`
 	out, err := d.withOwnMounts(undo, d.mine)
-	if _, statErr := os.Stat(d.bin + "/cad1"); err == nil || statErr == nil || !strings.Contains(out, "cad1.desktop: read-only") {
+	_, statErr := os.Stat(d.bin + "/cad1")
+	if err == nil || statErr == nil || !strings.Contains(out, "cad1.desktop: read-only") {
 		t.Errorf("%v; the launcher: %v\n%s", err, statErr, out)
 	}
 	d.wantEnd("the override that stays", d.click("cad1.desktop"), "<>")

@@ -22,15 +22,14 @@ func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *app
 	}
 	scope := desktop.SystemScope()
 	if !f.system {
-		if scope, err = desktop.UserScope(); err != nil {
-			return err
-		}
+		scope, err = desktop.UserScope()
 	}
 	var setup *desktop.Setup
-	if !f.undo {
-		if setup, err = a.setupOf(scope, f, r); err != nil {
-			return err
-		}
+	if err == nil && !f.undo {
+		setup, err = a.setupOf(scope, f, r)
+	}
+	if err != nil {
+		return err
 	}
 
 	do := scope.Apply
@@ -67,7 +66,8 @@ func (r *applied) add(plan *desktop.Plan) {
 		case desktop.Keep:
 			r.Unchanged++
 		default:
-			r.Changes = append(r.Changes, change{Action: string(c.Action), Kind: string(c.Kind), Name: c.Name, Path: c.Path})
+			made := change{Action: string(c.Action), Kind: string(c.Kind), Name: c.Name, Path: c.Path}
+			r.Changes = append(r.Changes, made)
 		}
 	}
 	for _, reason := range slices.Sorted(maps.Keys(plan.LeftAlone)) {
@@ -106,10 +106,12 @@ func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applied) (*desktop.S
 		r.warn("--machine has no effect: a program chooses among the GPUs that are there when it starts")
 	}
 	setup := &desktop.Setup{Policy: program, Session: scope.Session("/proc")}
-	if setup.GPUSelect, err = lastingPath(); err != nil {
+	setup.GPUSelect, err = lastingPath()
+	if err != nil {
 		return nil, err
 	}
-	if setup.Flags, err = a.flagsOfLaunchers(); err != nil {
+	setup.Flags, err = a.flagsOfLaunchers()
+	if err != nil {
 		return nil, err
 	}
 	for _, arg := range append([]string{setup.GPUSelect}, setup.Flags...) {
@@ -145,11 +147,13 @@ func (a *app) flagsOfLaunchers() (flags []string, err error) {
 			continue
 		}
 		if flag.name != "--library" || filepath.IsAbs(path) { // the loader searches for a bare name
-			if path, err = filepath.Abs(path); err != nil {
+			path, err = filepath.Abs(path)
+			if err != nil {
 				return nil, err
 			}
 			if !lasts(path) {
-				return nil, fmt.Errorf("%s %s: a launcher needs a file or folder that is still there later", flag.name, flag.path)
+				return nil, fmt.Errorf("%s %s: a launcher needs a file or folder that is still there later",
+					flag.name, flag.path)
 			}
 		}
 		flags = append(flags, flag.name, path)

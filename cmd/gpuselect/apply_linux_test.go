@@ -14,8 +14,11 @@ import (
 
 // openers open a file with the entry of an ID, which is the default for its type.
 var openers = map[string]func(d testDesktop, id, file string) string{
-	"gio":       func(d testDesktop, id, file string) string { return d.click(id, file) },
-	"xdg-open":  func(d testDesktop, _, file string) string { return d.with("DISPLAY=:0.invalid").run("xdg-open", file) },
+	"gio": func(d testDesktop, id, file string) string { return d.click(id, file) },
+	"xdg-open": func(d testDesktop, _, file string) string {
+		// Without a display it would not look for an entry. It does not connect to this one.
+		return d.with("WAYLAND_DISPLAY=none").run("xdg-open", file)
+	},
 	"dex":       func(d testDesktop, id, _ string) string { return d.run("dex", "--wait", d.entry(id)) },
 	"qtxdg-mat": func(d testDesktop, _, file string) string { return d.run("qtxdg-mat", "open", file) },
 }
@@ -50,7 +53,8 @@ func TestEachOpenerStartsAProgramSteeredAndWithItsArguments(t *testing.T) {
 					t.Errorf("alone it got %q", args)
 				}
 				entry := d.entry("cad.desktop")
-				if complaints := d.run("desktop-file-validate", entry); complaints != "" || strings.Contains(readFile(t, entry), `"`) {
+				complaints := d.run("desktop-file-validate", entry)
+				if complaints != "" || strings.Contains(readFile(t, entry), `"`) {
 					t.Errorf("%s\n%s", complaints, readFile(t, entry))
 				}
 			})
@@ -102,11 +106,13 @@ func TestARuleMayNameAnEntry(t *testing.T) {
 	d.install("org.example.CAD.desktop", "Exec=cad")
 	d.install("writer.desktop", "Exec=office --writer")
 	d.install("draw.desktop", "Exec=office --draw")
-	d.install("org.example.Script.desktop", `Exec=sh -c "echo \\$MARK \\$GPUSELECT_POWER"`+"\nPrefersNonDefaultGPU=true")
+	d.install("org.example.Script.desktop",
+		`Exec=sh -c "echo \\$MARK \\$GPUSELECT_POWER"`+"\nPrefersNonDefaultGPU=true")
 	r := d.apply(marking("org.example.CAD, org.example.Script, draw"))
 	d.wantChanges(r, "add cad", "add draw.desktop", "add org.example.Script.desktop")
 	for id, want := range map[string]string{
-		"org.example.CAD": "<steered>", "org.example.Script": "steered high\n", "draw": "<steered><--draw>", "writer": "<><--writer>",
+		"org.example.CAD": "<steered>", "org.example.Script": "steered high\n",
+		"draw": "<steered><--draw>", "writer": "<><--writer>",
 	} {
 		d.wantEnd(id, d.click(id+".desktop"), want)
 	}
@@ -125,7 +131,8 @@ func TestNoLauncherStandsForWhatStartsOthers(t *testing.T) {
 		d.install(id+".desktop", "Exec="+command)
 	}
 	r := d.apply("rules: [{when: {app: [java, sh, env, cleaner]}, env: {MARK: steered}}, {env: {MARK: steered}}]")
-	d.wantChanges(r, "add cad", "add a.desktop", "add b.desktop", "add c.desktop", "add d.desktop", "add e.desktop", "add g.desktop")
+	d.wantChanges(r, "add cad",
+		"add a.desktop", "add b.desktop", "add c.desktop", "add d.desktop", "add e.desktop", "add g.desktop")
 	for _, id := range []string{"a", "b", "d", "e", "g"} {
 		if got := d.click(id + ".desktop"); !strings.Contains(got, "<steered>") {
 			t.Errorf("%s gives %q", id, got)
@@ -144,10 +151,13 @@ func TestAPolicyThatNamesNoProgramLeavesTheDesktopAlone(t *testing.T) {
 	} {
 		d.install(name+".desktop", "Exec="+d.program(name)+"\n"+keys)
 	}
-	for _, policy := range []string{"defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", "rules: [{power: low}]"} {
+	for _, policy := range []string{
+		"defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", "rules: [{power: low}]",
+	} {
 		d.wantChanges(d.apply(policy, "--dry-run"), "add chat", "add game", "add chat.desktop", "add game.desktop")
 	}
-	r := d.apply("defaults: {power: low}\nrules: [{when: {app: chat}, steer: false}, {when: {app: [konsole, spectacle]}, power: high}]")
+	r := d.apply("defaults: {power: low}\n" +
+		"rules: [{when: {app: chat}, steer: false}, {when: {app: [konsole, spectacle]}, power: high}]")
 	d.wantChanges(r, "add game", "add konsole", "add spectacle", "add game.desktop", "add konsole.desktop")
 	if len(r.Skipped) != 1 || !strings.Contains(r.Skipped[0].Reason, "KWin") {
 		t.Errorf("skipped: %q", r.Skipped)
@@ -156,6 +166,15 @@ func TestAPolicyThatNamesNoProgramLeavesTheDesktopAlone(t *testing.T) {
 		return strings.Contains(l.Reason, "steer: false") && slices.Equal(l.Programs, []string{"chat"})
 	}) {
 		t.Errorf("left alone: %q", r.LeftAlone)
+	}
+}
+
+func TestAScriptThatHidesTheLauncherFromFirefoxIsReported(t *testing.T) {
+	d := newDesktop(t)
+	d.put(d.usr+"/bin/firefox", "#!/bin/sh\nexport MOZ_APP_LAUNCHER=/usr/bin/firefox\n")
+	d.install("firefox.desktop", "Exec=firefox %u")
+	if r := d.apply(marking("firefox")); !strings.Contains(fmt.Sprint(r.Warnings), "may ask to be made the default") {
+		t.Errorf("warnings: %q", r.Warnings)
 	}
 }
 
@@ -211,7 +230,8 @@ func TestUpgradesAndRemovals(t *testing.T) {
 	d.wantEnd("the upgraded program", d.click("cad.desktop"), "<steered>")
 
 	// No dead icon stays, even before the next apply.
-	d.must(os.Remove(moved), os.RemoveAll(d.usr+"/lib"), os.Remove(d.system+"/bare.desktop"), os.Remove(d.system+"/cad.desktop"))
+	d.must(os.Remove(moved), os.RemoveAll(d.usr+"/lib"),
+		os.Remove(d.system+"/bare.desktop"), os.Remove(d.system+"/cad.desktop"))
 	if offered := d.run("gio", "mime", "model/stl"); strings.Contains(offered, ".desktop") {
 		t.Errorf("after the removal GLib offers:\n%s", offered)
 	}

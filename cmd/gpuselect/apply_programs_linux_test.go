@@ -89,7 +89,8 @@ printf '%s\n' '[Runtime]' name=org.example.Base >runtime/metadata
 printf '%s\n' '[Application]' name=org.example.CAD runtime=org.example.Base/$arch/master command=cad >app/metadata
 printf '%s' "$1" >app/files/bin/cad
 chmod +x app/files/bin/cad runtime/usr/bin/ldconfig
-printf '%s\n' '[Desktop Entry]' Type=Application Name=CAD 'Exec=cad --new' >app/export/share/applications/org.example.CAD.desktop
+printf '%s\n' '[Desktop Entry]' Type=Application Name=CAD 'Exec=cad --new' \
+	>app/export/share/applications/org.example.CAD.desktop
 flatpak build-export --runtime repo runtime
 flatpak build-export repo app
 flatpak --user remote-add --no-gpg-verify local repo

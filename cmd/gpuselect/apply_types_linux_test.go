@@ -18,8 +18,8 @@ func newOfficeDesktop(t *testing.T) testDesktop {
 	local.system = d.usr + "/local/share/applications"
 	for name, types := range map[string]string{
 		"editor": "text/plain", "office": "text/plain;application/pdf", "ide": "text/x-csrc",
-		"browser": "application/x-pdf;image/png", "paint": "image/png;application/x-pdf", "viewer": "image/png;application/pdf",
-		"masked": "image/png;text/plain",
+		"browser": "application/x-pdf;image/png", "paint": "image/png;application/x-pdf",
+		"viewer": "image/png;application/pdf", "masked": "image/png;text/plain",
 	} {
 		d.install(name+".desktop", "Exec="+d.program(name)+" %f\nMimeType="+types+";")
 	}
@@ -36,7 +36,8 @@ func newOfficeDesktop(t *testing.T) testDesktop {
 // associations returns the default and the order of each type, as GLib and xdg-mime have them.
 func (d testDesktop) associations() string {
 	d.Helper()
-	return d.run("sh", append([]string{"-c", `for type; do gio mime $type; xdg-mime query default $type; done`, "sh"}, fileTypes...)...)
+	const script = `for type; do gio mime $type; xdg-mime query default $type; done`
+	return d.run("sh", append([]string{"-c", script, "sh"}, fileTypes...)...)
 }
 
 func TestDefaultProgramsAndTheirOrderStay(t *testing.T) {
@@ -45,7 +46,9 @@ func TestDefaultProgramsAndTheirOrderStay(t *testing.T) {
 	if strings.Count(before, "office.desktop") < 6 {
 		t.Fatalf("the types are not known:\n%s", before)
 	}
-	for _, policy := range []string{marking("office, paint"), "defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", marking("viewer")} {
+	for _, policy := range []string{
+		marking("office, paint"), "defaults: {power: low}", "deny: [{gpu: {vendor: nvidia}}]", marking("viewer"),
+	} {
 		if r := d.apply(policy); r.Unchanged+len(r.Changes) < 2 {
 			t.Fatalf("%s made %q", policy, r.changed())
 		}

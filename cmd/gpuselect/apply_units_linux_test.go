@@ -61,7 +61,9 @@ await removed '! test -e game.desktop'
 program tool
 await typed 'test -x ../../bin/tool'
 # As update-desktop-database does.
-for dir in /usr/local/share/applications /home/ann/.local/share/applications; do cp /tmp/cache $dir/new; mv $dir/new $dir/mimeinfo.cache; done
+for dir in /usr/local/share/applications /home/ann/.local/share/applications; do
+	cp /tmp/cache $dir/new; mv $dir/new $dir/mimeinfo.cache
+done
 await ordered 'grep -q gpuselect mimeinfo.cache'
 install /usr/share/applications player Player
 await idle true

@@ -32,7 +32,10 @@ func (a *app) apply(_ context.Context, f applyFlags, names []string, r *applied)
 			p.Given = false
 			return len(names) > 0 && !isAmong(p.Path, programs, names)
 		})
-	} else if programs, err = a.wishForPrograms(programs, names, r); err != nil {
+	} else {
+		programs, err = a.wishForPrograms(programs, names, r)
+	}
+	if err != nil {
 		return err
 	}
 	for _, p := range programs {
@@ -43,7 +46,8 @@ func (a *app) apply(_ context.Context, f applyFlags, names []string, r *applied)
 		}
 		switch {
 		case step.Action != "":
-			r.Changes = append(r.Changes, change{Action: step.Action, Kind: byPreference, Name: p.Path, Value: step.Value})
+			made := change{Action: step.Action, Kind: byPreference, Name: p.Path, Value: step.Value}
+			r.Changes = append(r.Changes, made)
 		case step.Overtaken:
 			r.Skipped = append(r.Skipped, skipped{p.Path, "its preference has been changed since gpuselect wrote it"})
 		case p.Wish != "":
@@ -122,7 +126,9 @@ func findPrograms(remembered []*preference.Program, names []string, r *applied) 
 
 // wishForPrograms adds the programs that the policy or the user names to the
 // remembered ones, and gives each the wish that the policy has for it now.
-func (a *app) wishForPrograms(programs []*preference.Program, names []string, r *applied) ([]*preference.Program, error) {
+func (a *app) wishForPrograms(
+	programs []*preference.Program, names []string, r *applied,
+) ([]*preference.Program, error) {
 	w, err := a.newWisher(r)
 	if err != nil {
 		return nil, err
@@ -186,7 +192,10 @@ func (a *app) newWisher(r *applied) (*wisher, error) {
 		return nil, err
 	}
 	adapters, _ := dxgi.Adapters() // without them, a choice by power may still do
-	return &wisher{compiled, compiled.Reach(hw.Windows), machine, rules.FactsOf(machine), adapters, account.Username, r}, nil
+	return &wisher{
+		policy: compiled, reach: compiled.Reach(hw.Windows), machine: machine, facts: rules.FactsOf(machine),
+		adapters: adapters, user: account.Username, result: r,
+	}, nil
 }
 
 func (w *wisher) wishFor(program *preference.Program, req policy.Request) error {
@@ -206,7 +215,8 @@ func (w *wisher) wishFor(program *preference.Program, req policy.Request) error 
 	r.warn(slices.Concat(d.Warnings(), preference.Lost(d))...)
 	for _, e := range w.reach.Entries(req) {
 		if keys := e.Passing(); len(keys) > 0 {
-			r.warn(fmt.Sprintf("%s: a fixed preference cannot follow %s (apply again after a change)", e, strings.Join(keys, ", ")))
+			r.warn(fmt.Sprintf("%s: a fixed preference cannot follow %s (apply again after a change)",
+				e, strings.Join(keys, ", ")))
 		}
 	}
 	return nil

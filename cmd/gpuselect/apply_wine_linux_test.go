@@ -159,8 +159,10 @@ func TestThePreferenceGoesToTheProgramBehindAStub(t *testing.T) {
 	windows := rig.Wine(t)
 	program := rig.Build(t, "windows", "./cmd/gpuselect")
 	const stub, behind = `C:\blender-launcher.exe`, `C:\blender.exe`
-	if err := errors.Join(os.WriteFile(windows.Drive(stub[3:]), nil, 0o755), os.WriteFile(windows.Drive(behind[3:]), nil, 0o755)); err != nil {
-		t.Fatal(err)
+	for _, path := range []string{stub, behind} {
+		if err := os.WriteFile(windows.Drive(path[3:]), nil, 0o755); err != nil {
+			t.Fatal(err)
+		}
 	}
 	reg := func(args ...string) string {
 		return windows.Run(t, rig.Command{Program: windows.Drive("windows/system32/reg.exe"), Args: args}).Stdout
@@ -171,11 +173,13 @@ func TestThePreferenceGoesToTheProgramBehindAStub(t *testing.T) {
 		policy := windows.Path(writeFile(t, "p.yaml", "rules: [{when: {app: "+name+"}, power: low}]"))
 		apply := rig.Command{Program: program, Args: []string{"--config", policy, "--machine", machine, "apply"}}
 		out, values := windows.Run(t, apply), reg("query", `HKCU\`+gpupref.Key)
-		if !strings.Contains(values, stub) || !strings.Contains(values, behind) || strings.Contains(out.Stderr, "matches no") {
+		if !strings.Contains(values, stub) || !strings.Contains(values, behind) ||
+			strings.Contains(out.Stderr, "matches no") {
 			t.Errorf("a rule for %s gives %+v\n%s", name, out, values)
 		}
 		apply.Args = append(apply.Args, "--undo", "blender-launcher")
-		if windows.Run(t, apply); strings.Contains(reg("query", `HKCU\`+gpupref.Key), "blender") {
+		windows.Run(t, apply)
+		if strings.Contains(reg("query", `HKCU\`+gpupref.Key), "blender") {
 			t.Error("the stub's undo leaves a preference")
 		}
 	}

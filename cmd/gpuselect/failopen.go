@@ -27,7 +27,8 @@ func (a *app) withFailOpen(run *cobra.Command) *cobra.Command {
 		a.report(err)
 		a.warn("starting " + args[0] + " unsteered")
 		child.Env = os.Environ()
-		if err = become(child); hasRun(err) {
+		err = become(child)
+		if hasRun(err) {
 			return err
 		}
 		return cannotRun(args[0], err)

@@ -49,9 +49,10 @@ func (f pathFlag) String() string { return *f.path }
 func (pathFlag) Type() string     { return "path" }
 
 func (f pathFlag) Set(path string) error {
-	if *f.path = path; path == "" {
+	if path == "" {
 		return errors.New("the path is empty")
 	}
+	*f.path = path
 	return nil
 }
 

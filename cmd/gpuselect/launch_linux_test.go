@@ -110,8 +110,8 @@ func TestALauncherKeepsTheEnvironmentWhole(t *testing.T) {
 	d.put(d.usr+"/bin/cad", readFile(t, rig.Tool(t, "printenv")))
 	d.apply("rules: [{when: {app: cad, host: elsewhere}, power: low}]")
 	want := []string{
-		"PATH=" + d.bin + ":" + d.usr + "/bin", "odd.name-1=a", "BASH_FUNC_f%%=() { :; }", "IFS=x", "PS1=$ ", "PWD=/nowhere",
-		"EMPTY=", "BYTES=\xff\n'\"", "XDG_CACHE_HOME=" + t.TempDir(), "GORACE=atexit_sleep_ms=0",
+		"PATH=" + d.bin + ":" + d.usr + "/bin", "odd.name-1=a", "BASH_FUNC_f%%=() { :; }", "IFS=x", "PS1=$ ", "EMPTY=",
+		"PWD=/nowhere", "BYTES=\xff\n'\"", "XDG_CACHE_HOME=" + t.TempDir(), "GORACE=atexit_sleep_ms=0",
 	}
 	cmd := exec.CommandContext(t.Context(), d.bin+"/cad", "-0")
 	cmd.Env = want
@@ -174,7 +174,8 @@ func TestAProgramStartsAloneIfGPUSelectFailsOrIsGone(t *testing.T) {
 	want("at first", "steered")
 	d.must(os.Remove(d.policy))
 	want("without the policy", "")
-	for when, text := range map[string]string{"if gpuselect crashes": "#!/bin/sh\nkill -SEGV $$", "if it is empty": ""} {
+	faults := map[string]string{"if gpuselect crashes": "#!/bin/sh\nkill -SEGV $$", "if it is empty": ""}
+	for when, text := range faults {
 		d.must(os.Remove(self))
 		d.put(self, text)
 		want(when, "")

@@ -40,14 +40,15 @@ func execute(args []string) int {
 	a := &app{out: newPrinter(os.Stdout), err: newPrinter(os.Stderr)}
 	// Every icon starts through here, so only the command that will run is made.
 	root := a.rootCommand(args...)
-	if cmd, _, _ := root.Find(args); cmd == root {
+	if found, _, _ := root.Find(args); found == root {
 		root = a.rootCommand()
 		root.Version = buildVersion()
 		refuseUnknownTopics(root)
 	}
 	root.SetArgs(args)
 	cmd, err := root.ExecuteC()
-	if err = errors.Join(err, a.out.flush()); err == nil {
+	err = errors.Join(err, a.out.flush())
+	if err == nil {
 		return 0
 	}
 	exit, chosen := errors.AsType[exitError](err)

@@ -78,10 +78,12 @@ func (a *app) status(ctx context.Context) (*statusResult, error) {
 		return nil, err
 	}
 	s := new(statusResult)
-	if s.machine, err = a.discover(); err != nil {
+	s.machine, err = a.discover()
+	if err != nil {
 		return nil, err
 	}
-	if s.Survey, err = usage.Scan(cmp.Or(a.root, "/"), s.machine); err != nil {
+	s.Survey, err = usage.Scan(cmp.Or(a.root, "/"), s.machine)
+	if err != nil {
 		return nil, err
 	}
 	judge, err := a.judge(ctx, p, program, s.machine)
@@ -113,7 +115,9 @@ func (a *app) status(ctx context.Context) (*statusResult, error) {
 }
 
 // judge returns one that goes by the same rules as launchers do.
-func (a *app) judge(ctx context.Context, p *policy.Policy, program *rules.Program, m *hw.Machine) (*usage.Judge, error) {
+func (a *app) judge(
+	ctx context.Context, p *policy.Policy, program *rules.Program, m *hw.Machine,
+) (*usage.Judge, error) {
 	judge := usage.NewJudge(program, m)
 	parts := sync.OnceValue(func() desktop.Parts { return desktop.ReadParts(cmp.Or(a.root, "/")) })
 	judge.IsDesktop = func(names ...string) bool { return parts().Of(names...) != "" }
@@ -162,7 +166,8 @@ func (s *statusResult) json() statusJSON {
 	for _, p := range s.judged {
 		open := p.GPUs(func(u usage.Use) bool { return u != usage.Draws })
 		j.Processes = append(j.Processes, processJSON{
-			p.PID, p.App, p.User, p.Drawn(), open, p.GPUs(usage.Use.IsUnknown), p.Wanted, p.Agrees, p.Rule, p.Source, p.Reason, p.Cure,
+			p.PID, p.App, p.User, p.Drawn(), open, p.GPUs(usage.Use.IsUnknown),
+			p.Wanted, p.Agrees, p.Rule, p.Source, p.Reason, p.Cure,
 		})
 	}
 	return j
@@ -182,7 +187,8 @@ func (a *app) printStatus(s *statusResult) {
 		for _, p := range s.judged {
 			if use := p.Uses[g.ID]; use != 0 {
 				rows = append(rows, []span{
-					text(strconv.Itoa(p.PID)), text(p.App), text(cmp.Or(p.User, "-")), verdictTitle(p.Agrees), useTitle(use, g.Driver),
+					text(strconv.Itoa(p.PID)), text(p.App), text(cmp.Or(p.User, "-")),
+					verdictTitle(p.Agrees), useTitle(use, g.Driver),
 				})
 			}
 		}

@@ -87,8 +87,8 @@ func TestPartsAreJudgedByProgram(t *testing.T) {
 	parts := partsOf(starts)
 	for name, want := range map[string]string{
 		"term": partTerminal, "files": partFiles, "panel": partDesktop, "tweaks": partSettings, "Xwayland": partDesktop,
-		"cleaner-pkexec": partRoot, "partitioner": partRoot, "top": partText, "applet": partDesktop, "agent": partHelper,
-		"editor": "", "viewer": "", "game": "",
+		"cleaner-pkexec": partRoot, "partitioner": partRoot, "top": partText, "applet": partDesktop,
+		"agent": partHelper, "editor": "", "viewer": "", "game": "",
 	} {
 		if got := parts.Of(name); got != want {
 			t.Errorf("%s is %q, want %q", name, got, want)

@@ -51,7 +51,8 @@ func (p *planner) planLaunchers(steered [][]*start, commands []string) {
 		return
 	}
 	if isNoExec(p.scope.Bin) {
-		p.warn(p.scope.Bin + " is mounted noexec, so only icons are steered (`gpuselect apply --system` reaches terminals)")
+		p.warn(p.scope.Bin + " is mounted noexec, so only icons are steered " +
+			"(`gpuselect apply --system` reaches terminals)")
 		return
 	}
 	for _, starts := range steered {
@@ -198,8 +199,10 @@ func (p *planner) writeLaunchers() {
 	for _, name := range slices.Sorted(maps.Keys(p.byName)) {
 		l, path := p.byName[name], filepath.Join(p.scope.Bin, name)
 		p.wanted[path] = ownFile{kind: Launcher, name: name, path: path, text: l.script.Text(p.scope.identity(path))}
-		file := l.script.File
-		p.list(Program{Name: l.request.App, Through: []Kind{Launcher}, File: file, Args: []string{file}, Request: l.request})
+		p.list(Program{
+			Name: l.request.App, Through: []Kind{Launcher},
+			File: l.script.File, Args: []string{l.script.File}, Request: l.request,
+		})
 		if !p.scope.comesFirst(name, p.typedPath()) {
 			passedBy = append(passedBy, name)
 		}

@@ -51,7 +51,8 @@ func (s Scope) planCache(v *inventory, plan *Plan) cacheEdit {
 	}
 	lower := s.search[slices.Index(s.search, s.Folder)+1:]
 	edit.isShared = slices.ContainsFunc(lower, func(folder string) bool {
-		return !launcher.SameFile(folder, s.Folder) && launcher.SameFile(filepath.Join(folder, cacheName), s.path(cacheName))
+		return !launcher.SameFile(folder, s.Folder) &&
+			launcher.SameFile(filepath.Join(folder, cacheName), s.path(cacheName))
 	})
 	if len(edit.overrides) == 0 {
 		return edit

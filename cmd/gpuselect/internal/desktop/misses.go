@@ -20,7 +20,8 @@ func (p *planner) findMisses(commands []string) {
 	}
 	noCommand := p.reach.Unmatched(typed)
 	for _, name := range p.reach.Unmatched(icons) {
-		i := slices.IndexFunc(noCommand, func(n rules.AppName) bool { return n.Entry == name.Entry && n.Text == name.Text })
+		isName := func(other rules.AppName) bool { return other.Entry == name.Entry && other.Text == name.Text }
+		i := slices.IndexFunc(noCommand, isName)
 		if i >= 0 && len(name.Near) == 0 {
 			name.Near = noCommand[i].Near
 		}

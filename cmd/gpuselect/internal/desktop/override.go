@@ -55,7 +55,7 @@ func (p *planner) obstacleToOverride(starts []*start) (*file, error) {
 	inPlace := p.inPlace(entry.id)
 	switch {
 	case entry.isPrivileged():
-		return entry, errors.New("an override would lose the privileges that KWin grants it, so its icon is not steered")
+		return entry, errors.New("an override would lose what KWin grants it, so its icon is not steered")
 	case main.runsAsRoot():
 		return entry, errors.New("it starts its program as root, which drops the variables that steer")
 	case main.needsBus() || entry.is("DBusActivatable") && slices.ContainsFunc(starts, hasNoCommand):
@@ -192,7 +192,8 @@ func (p *planner) isMozilla(s *start) bool {
 	}
 	file, _ := filepath.EvalSymlinks(s.file(s.word, p.folders)) // it is installed
 	_, err := os.Stat(filepath.Join(file, "../application.ini"))
-	return err == nil || slices.ContainsFunc(mozillas, func(name string) bool { return strings.HasPrefix(s.program, name) })
+	isKin := func(name string) bool { return strings.HasPrefix(s.program, name) }
+	return err == nil || slices.ContainsFunc(mozillas, isKin)
 }
 
 // tellMozilla has the launcher by name tell Firefox which command its entry now
@@ -208,8 +209,10 @@ func (p *planner) tellMozilla(main *start, command string) {
 	file := main.file(main.word, p.folders)
 	script, _ := readText(file) // a large file is no script
 	for line := range strings.Lines(script) {
-		if strings.HasPrefix(strings.TrimPrefix(line, "export "), "MOZ_APP_LAUNCHER=") && !strings.Contains(line, "${MOZ_APP") {
-			p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program + " may ask to be made the default, although it still is")
+		value, sets := strings.CutPrefix(strings.TrimPrefix(line, "export "), "MOZ_APP_LAUNCHER=")
+		if sets && !strings.Contains(value, "MOZ_APP_LAUNCHER") {
+			p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program +
+				" may ask to be made the default, although it still is")
 		}
 	}
 }

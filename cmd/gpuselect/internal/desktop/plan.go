@@ -250,7 +250,8 @@ func (p *planner) compare() {
 	}
 	for _, f := range slices.Concat(p.plan.files, p.plan.obsolete) {
 		if f.name != "" {
-			p.plan.Changes = append(p.plan.Changes, Change{Action: p.actionOn(f), Kind: f.kind, Name: f.name, Path: f.path})
+			change := Change{Action: p.actionOn(f), Kind: f.kind, Name: f.name, Path: f.path}
+			p.plan.Changes = append(p.plan.Changes, change)
 		}
 	}
 	slices.SortStableFunc(p.plan.Changes, func(a, b Change) int {

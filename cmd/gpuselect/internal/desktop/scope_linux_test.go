@@ -18,13 +18,17 @@ import (
 func TestTheSearchIsASessionsAlsoUnderSudo(t *testing.T) {
 	t.Setenv("HOME", "/h")
 	t.Setenv("XDG_DATA_HOME", "relative")
-	for _, dirs := range []string{"", "/var/lib/flatpak/exports/share/:/usr/local/share:relative:/usr/share/:/var/lib/snapd/desktop"} {
+	const sessions = "/var/lib/flatpak/exports/share/:/usr/local/share:relative:/usr/share/:/var/lib/snapd/desktop"
+	for _, dirs := range []string{"", sessions} {
 		t.Setenv("XDG_DATA_DIRS", dirs)
 		user, err := UserScope()
 		system := SystemScope()
 		const shared = "/var/lib/flatpak/exports/share /usr/local/share /usr/share /var/lib/snapd/desktop]"
-		const want = "/h/.local/share[/h/.local/share /h/.local/share/flatpak/exports/share " + shared + "/usr/local/share[" + shared
-		if got := strings.ReplaceAll(fmt.Sprint(user.Folder, user.search, system.Folder, system.search), "/applications", ""); got != want || err != nil {
+		const want = "/h/.local/share[/h/.local/share /h/.local/share/flatpak/exports/share " + shared +
+			"/usr/local/share[" + shared
+		got := fmt.Sprint(user.Folder, user.search, system.Folder, system.search)
+		got = strings.ReplaceAll(got, "/applications", "")
+		if got != want || err != nil {
 			t.Errorf("with %q: %v\ngot  %s\nwant %s", dirs, err, got, want)
 		}
 	}
@@ -122,7 +126,8 @@ func TestTheSessionIsThisUsersMenu(t *testing.T) {
 	}
 	t.Setenv("PATH", "/own")
 	for home, want := range map[string]string{"/h": "/panel", "/other": "/own"} {
-		if got := (Scope{home: home}).Session(proc); got.getenv("PATH") != want || (got.Name == "") != (want == "/own") {
+		got := Scope{home: home}.Session(proc)
+		if got.getenv("PATH") != want || (got.Name == "") != (want == "/own") {
 			t.Errorf("for %s: got %s with %s", home, got.Name, got.getenv("PATH"))
 		}
 	}

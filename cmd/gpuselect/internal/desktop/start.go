@@ -82,7 +82,7 @@ func newStart(entry *file, group string, folders []string) *start {
 		return s
 	}
 	s.word, s.program = c.Word(), c.Name
-	changesPath := slices.ContainsFunc(c.Env, func(v string) bool { return v == "PATH" || strings.HasPrefix(v, "PATH=") })
+	changesPath := slices.ContainsFunc(c.Env, func(v string) bool { return strings.HasPrefix(v+"=", "PATH=") })
 	s.searchesPath = !strings.Contains(s.word, "/") && !changesPath && !c.Traits.Has(program.Forgetful)
 	return s
 }
@@ -91,7 +91,8 @@ func newStart(entry *file, group string, folders []string) *start {
 // program, which shows the command to be a wrapper. The value of an option is none.
 func programAmong(args, folders []string) string {
 	for i, arg := range args {
-		mayBeValue := i > 0 && len(args[i-1]) == len("-c") && args[i-1][0] == '-' && !slices.Contains(beforeAProgram, args[i-1])
+		mayBeValue := i > 0 && len(args[i-1]) == len("-c") && args[i-1][0] == '-' &&
+			!slices.Contains(beforeAProgram, args[i-1])
 		if !mayBeValue && !strings.HasPrefix(arg, "-") && locate(arg, "", folders) != "" {
 			return arg
 		}
@@ -152,6 +153,7 @@ func (s *start) runsAsRoot() bool {
 
 // isSteeredByHand reports whether the command goes through `gpuselect run`, or a launcher's path.
 func (s *start) isSteeredByHand(gpuselect string) bool {
-	i := slices.IndexFunc(s.args, func(arg string) bool { return arg == gpuselect || filepath.Base(arg) == "gpuselect" })
+	isGPUSelect := func(arg string) bool { return arg == gpuselect || filepath.Base(arg) == "gpuselect" }
+	i := slices.IndexFunc(s.args, isGPUSelect)
 	return i >= 0 && slices.Contains(s.args[i:], "run") || isAbsolute(s.word) && launcher.Is(s.word)
 }

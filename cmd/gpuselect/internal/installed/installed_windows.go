@@ -31,7 +31,8 @@ func Programs() ([]string, error) {
 // Find returns what a user's name stands for: each of the known programs that
 // has it, else a file or a program on the PATH.
 func Find(name string, known []string) ([]string, error) {
-	if paths := slices.DeleteFunc(slices.Clone(known), func(path string) bool { return !IsNamed(path, name) }); len(paths) > 0 {
+	paths := slices.DeleteFunc(slices.Clone(known), func(path string) bool { return !IsNamed(path, name) })
+	if len(paths) > 0 {
 		return paths, nil
 	}
 	path := name

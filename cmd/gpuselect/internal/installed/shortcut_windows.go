@@ -26,12 +26,15 @@ func targetsOf(shortcuts []string) (targets []string, err error) {
 	)
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	if err := windows.CoInitializeEx(0, windows.COINIT_APARTMENTTHREADED); err == nil || errors.Is(err, syscall.Errno(windows.S_FALSE)) {
+	err = windows.CoInitializeEx(0, windows.COINIT_APARTMENTTHREADED)
+	if err == nil || errors.Is(err, syscall.Errno(windows.S_FALSE)) {
 		defer windows.CoUninitialize()
 	}
 	var link, file dxgi.Object
-	result, _, _ := windows.NewLazySystemDLL("ole32.dll").NewProc("CoCreateInstance").Call(uintptr(unsafe.Pointer(shellGUID(clsidShellLink))),
-		0, windows.CLSCTX_INPROC_SERVER, uintptr(unsafe.Pointer(shellGUID(iidShellLinkW))), uintptr(unsafe.Pointer(&link)))
+	createInstance := windows.NewLazySystemDLL("ole32.dll").NewProc("CoCreateInstance")
+	result, _, _ := createInstance.Call(uintptr(unsafe.Pointer(shellGUID(clsidShellLink))),
+		0, windows.CLSCTX_INPROC_SERVER,
+		uintptr(unsafe.Pointer(shellGUID(iidShellLinkW))), uintptr(unsafe.Pointer(&link)))
 	if err = dxgi.HRESULT(result).Err("CoCreateInstance"); err == nil {
 		defer link.Release()
 		file, err = link.QueryInterface(shellGUID(iidPersistFile))

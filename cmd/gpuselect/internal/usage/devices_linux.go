@@ -45,7 +45,8 @@ func openDevices(dir string) ([]device, error) {
 func hostName(folder int, fd, name string) string {
 	const drmMajor = 226
 	var stat unix.Stat_t
-	if !strings.HasPrefix(name, "dri/") || strings.HasSuffix(name, " (deleted)") || unix.Fstatat(folder, fd, &stat, 0) != nil {
+	if !strings.HasPrefix(name, "dri/") || strings.HasSuffix(name, " (deleted)") ||
+		unix.Fstatat(folder, fd, &stat, 0) != nil {
 		return name
 	}
 	switch number := uint64(stat.Rdev); { //nolint:unconvert // it is narrower on some architectures

@@ -100,7 +100,8 @@ func (j *Judge) Verdict(p *Process) (Verdict, error) {
 	}
 	if other != nil {
 		v.Agrees, v.Cure = hw.Unknown, ""
-		v.Reason = "it depends on whether it was started with --tag " + strings.Join(other.tags, ",") + ", which cannot be seen"
+		v.Reason = "it depends on whether it was started with --tag " + strings.Join(other.tags, ",") +
+			", which cannot be seen"
 	}
 	return v, err
 }

@@ -103,7 +103,8 @@ func (e *entry) script() string {
 		switch {
 		case !strings.HasPrefix(arg, "-"):
 			return arg
-		case !strings.HasPrefix(arg, "--") && strings.HasSuffix(arg, "c"), arg == "-e" && (interpreter == "perl" || interpreter == "ruby"):
+		case !strings.HasPrefix(arg, "--") && strings.HasSuffix(arg, "c"),
+			arg == "-e" && (interpreter == "perl" || interpreter == "ruby"):
 			return "" // code follows
 		}
 	}

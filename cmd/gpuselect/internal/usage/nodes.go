@@ -27,7 +27,8 @@ func nodesOf(root string, m *hw.Machine) *nodes {
 	n := &nodes{byName: map[string]*hw.GPU{}}
 	for i := range m.GPUs {
 		g := &m.GPUs[i]
-		asleep := g.Address != "" && strings.HasPrefix(read(root, "sys/bus/pci/devices", g.Address, "power/runtime_status"), "suspend")
+		asleep := g.Address != "" &&
+			strings.HasPrefix(read(root, "sys/bus/pci/devices", g.Address, "power/runtime_status"), "suspend")
 		if asleep && !answersAsleep(g.Driver) {
 			n.dormant = append(n.dormant, g)
 		}
@@ -40,8 +41,9 @@ func nodesOf(root string, m *hw.Machine) *nodes {
 		case "mali":
 			own = "mali0"
 		case "nvidia":
-			twin := slices.ContainsFunc(m.GPUs, func(other hw.GPU) bool { return other.Driver == g.Driver && other.ID != g.ID })
-			if own = nvidiaNode(root, g, twin && !asleep); own == "" {
+			isTwin := func(other hw.GPU) bool { return other.Driver == g.Driver && other.ID != g.ID }
+			own = nvidiaNode(root, g, slices.ContainsFunc(m.GPUs, isTwin) && !asleep)
+			if own == "" {
 				n.unnumbered = append(n.unnumbered, g)
 			}
 		}
@@ -61,7 +63,8 @@ func nvidiaNode(root string, g *hw.GPU, mayAsk bool) string {
 		return name
 	}
 	if mayAsk {
-		if minor := field(read(root, "proc/driver/nvidia/gpus", g.Address, "information"), "Device Minor"); minor != "" {
+		minor := field(read(root, "proc/driver/nvidia/gpus", g.Address, "information"), "Device Minor")
+		if minor != "" {
 			return "nvidia" + minor
 		}
 	}

@@ -112,7 +112,8 @@ func (p *Process) note(gpu string, u Use) { p.Uses[gpu] = max(p.Uses[gpu], u) }
 
 // GPUs returns the IDs of the GPUs whose use passes a test, in order.
 func (p *Process) GPUs(test func(Use) bool) []string {
-	return slices.DeleteFunc(append([]string{}, slices.Sorted(maps.Keys(p.Uses))...), func(id string) bool { return !test(p.Uses[id]) })
+	ids := append([]string{}, slices.Sorted(maps.Keys(p.Uses))...)
+	return slices.DeleteFunc(ids, func(id string) bool { return !test(p.Uses[id]) })
 }
 
 // Drawn returns the IDs of the GPUs that the process draws on.
