@@ -6,6 +6,9 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/gpuselect/gpuselect/internal/rig"
+	"github.com/gpuselect/gpuselect/internal/rig/random"
 )
 
 // application/x-pdf is an alias of application/pdf, and text/x-csrc is a kind of text/plain.
@@ -69,6 +72,41 @@ func TestDefaultProgramsAndTheirOrderStay(t *testing.T) {
 	d.apply("", "--undo")
 	if diff := cmp.Diff(files, d.contents()); diff != "" {
 		t.Errorf("after the undo:\n%s", diff)
+	}
+}
+
+func TestGLibsOrderStaysOnAnyDesktop(t *testing.T) {
+	rig.Slow(t, "it asks GLib hundreds of times")
+	names := strings.Fields("a b c d e f#1 g")
+	const askGLib = `for type; do gio mime $type; done`
+	for seed := range 20 {
+		r, d := random.New(seed), newDesktop(t)
+		folders := []string{d.mine, d.usr + "/local/share/applications", d.system}
+		d = d.with("XDG_DATA_DIRS=" + d.usr + "/local/share:" + d.usr + "/share")
+		for _, folder := range folders {
+			there := d
+			there.system = folder
+			for _, name := range names {
+				if r.IntN(3) == 0 || folder == d.system {
+					types := r.Of(fileTypes...) + ";" + r.Of(fileTypes...)
+					there.install(name+".desktop", "Exec="+d.program(name[:1])+"\nMimeType="+types+";")
+				}
+			}
+			var choices string
+			for _, group := range []string{"Added Associations", "Removed Associations", "Default Applications"} {
+				choices += r.Seldom(2, "["+group+"]\n"+r.Of(fileTypes...)+"="+r.Of(names...)+".desktop;\n")
+			}
+			d.put(folder+"/mimeapps.list", choices)
+		}
+		d.run("update-desktop-database", folders...)
+		ask := append([]string{"-c", askGLib, "sh"}, fileTypes...)
+		before := d.run("sh", ask...)
+		// The system's overrides come first, so that the user's must keep their order too.
+		d.apply(marking(r.Of("b", "c, d")), "--system")
+		d.apply(marking(r.Of("a, d, g", "c, e, f", "g", `"?"`)))
+		if diff := cmp.Diff(before, d.run("sh", ask...)); diff != "" {
+			t.Errorf("seed %d:\n%s", seed, diff)
+		}
 	}
 }
 

@@ -27,7 +27,7 @@ func (s Scope) Apply(setup *Setup) (*Plan, error) {
 	if setup == nil {
 		// The first edit only matters if the undo is cut short, and a full disk may refuse it.
 		_ = w.editCache(plan.cache, plan.cache.during)
-		return plan, errors.Join(err, w.removeAll(plan.obsolete), w.editCache(plan.cache, nil),
+		return plan, errors.Join(err, w.removeAll(plan.obsolete), w.editCache(plan.cache, section{}),
 			w.writeAll(plan.files, Launcher), w.tidy(len(plan.files) == 0))
 	}
 	// Each step rests only on those before it.
@@ -108,11 +108,11 @@ func (w *writer) removeAll(files []ownFile) error {
 }
 
 // editCache gives the cache a section. It writes through a link, which stays one.
-func (w *writer) editCache(edit cacheEdit, section []listing) error {
+func (w *writer) editCache(edit cacheEdit, s section) error {
 	path := followLinks(w.scope.path(cacheName))
 	old, err := readText(path)
 	isMissing := errors.Is(err, fs.ErrNotExist)
-	text := edit.apply(old, section)
+	text := edit.apply(old, s)
 	switch {
 	case edit.isShared || text == old:
 		return nil

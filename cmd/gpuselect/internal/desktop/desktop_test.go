@@ -43,19 +43,20 @@ func TestQuotedWordsAreReadBack(t *testing.T) {
 
 func TestTheCacheIsPutBack(t *testing.T) {
 	edit := cacheEdit{overrides: map[string]bool{"cad.desktop": true}}
-	section := []listing{{"a/b", []string{"cad.desktop"}}, {"c/d", []string{"x.desktop", "cad.desktop"}}}
+	cad := []string{"cad.desktop"}
+	s := section{[]listing{{"a/b", cad}, {"c/d", []string{"x.desktop", "cad.desktop"}}}, []listing{{"g/h", cad}}}
 	for _, old := range []string{emptyCache, emptyCache + "c/d=x.desktop;\ne/f = x.desktop\n"} {
-		with := edit.apply(old, section)
-		if strings.Count(with, "cad.desktop;") != 2 || edit.apply(with, section) != with {
+		with := edit.apply(old, s)
+		if strings.Count(with, "cad.desktop;") != 3 || edit.apply(with, s) != with {
 			t.Errorf("got\n%s", with)
 		}
-		if without := edit.apply(with, nil); without != old {
+		if without := edit.apply(with, section{}); without != old {
 			t.Errorf("got\n%swant\n%s", without, old)
 		}
 	}
 	// As update-desktop-database leaves it, and an earlier release.
 	const listed = emptyCache + "a/b=cad.desktop;\nc/d=cad.desktop;x.desktop;\n"
-	if got := edit.apply(listed, nil); got != emptyCache+"c/d=x.desktop;\n" {
+	if got := edit.apply(listed, section{}); got != emptyCache+"c/d=x.desktop;\n" {
 		t.Errorf("got\n%s", got)
 	}
 }
