@@ -78,7 +78,7 @@ func TestCompare(t *testing.T) {
 		{name: "a regular expression for absent hardware", after: "deny:\n" + when(`'app.name matches "^cad"'`, ", gpu: {vendor: amd}}\n")},
 		{name: "many tags reversed, to one GPU", before: tags, after: reversed(tags)},
 		{name: "a limit of the whole", before: "- {when: '" + repeat(30, `"a%d" in app.tags or `) + "false', gpu: {vendor: arm}}\n" + pairs, after: pairs + when("{app: a}", card),
-			want: "p.yaml:2:3: cannot be sure of the rule at p.yaml:2"},
+			want: `app "a", tag "a0"; p.yaml:2:3: cannot be sure of the rule at p.yaml:2`},
 		{name: "a limit", after: when("'"+repeat(14, `("t%d" in app.tags and host.name == "h%[1]d") or `)+"false'", card), want: "p.yaml:2:3: cannot be sure of the rule at p.yaml:2"},
 	} {
 		d := compare(t, "rules:\n"+tc.before, "rules:\n"+tc.after, tc.fixed, machine(hw.Linux, intel, nvidia))
