@@ -79,7 +79,8 @@ func TestLocked(t *testing.T) {
 
 	explicit := tr
 	explicit.File = tr.path("named.yaml")
-	if p = explicit.expect("named"); p.Locked.IsSet {
+	p = explicit.expect("named")
+	if p.Locked.IsSet {
 		t.Error("an explicit file locked the policy")
 	}
 	tr.expectSources(p, "named.yaml explicit")

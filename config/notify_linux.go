@@ -87,7 +87,8 @@ func (n *notifier) watch(paths []string) {
 		}
 	}
 	n.folders = folders
-	maps.DeleteFunc(n.written, func(e entry, at time.Time) bool { return !kept[e.folder] || time.Since(at) > writerPatience })
+	maps.DeleteFunc(
+		n.written, func(e entry, at time.Time) bool { return !kept[e.folder] || time.Since(at) > writerPatience })
 }
 
 // isWriting reports whether one of the files has been written to and not yet

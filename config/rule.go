@@ -136,7 +136,10 @@ func (r reader) splitAtComma(list document.Field, halves func(a, b string) bool)
 	items := list.Value.Items
 	for i := 1; i < len(items); i++ {
 		if a, b := items[i-1].Text, items[i].Text; items[i].Glued && halves(a, b) {
-			r.Errorf(items[i-1].Pos, "a comma ends a value inside [ ] (write %.80q for one value, or put a space after the comma for two)", a+","+b)
+			r.Errorf(
+				items[i-1].Pos,
+				"a comma ends a value inside [ ] (write %.80q for one value, or put a space after the comma for two)",
+				a+","+b)
 			return true
 		}
 	}

@@ -90,7 +90,9 @@ func search(dir string, layer policy.Layer) []found {
 			case strings.Count(e.Name(), ".") > 1:
 				f.ignored = "only " + mainName + filepath.Ext(path) + " and the files in " + dropInName + " are read"
 			case first != "":
-				f.err = fmt.Errorf("a folder has one main file, and there is also %s (remove one, or move it into %s)", first, dropInName)
+				f.err = fmt.Errorf(
+					"a folder has one main file, and there is also %s (remove one, or move it into %s)", first,
+					dropInName)
 			default:
 				first = path
 			}
@@ -100,9 +102,15 @@ func search(dir string, layer policy.Layer) []found {
 			if _, known := document.FormatByName(path); known {
 				ending = filepath.Ext(path)
 			}
-			files = append(files, found{path: path, layer: layer, misnamed: true,
-				ignored: fmt.Sprintf("the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, dropInName)})
-		case isFolder(path, e) && (strings.HasSuffix(e.Name(), ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))):
+			files = append(files, found{
+				path:     path,
+				layer:    layer,
+				misnamed: true,
+				ignored: fmt.Sprintf(
+					"the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, dropInName),
+			})
+		case (strings.HasSuffix(e.Name(), ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))) &&
+			isFolder(path, e):
 			files = append(files, otherFolder(path, layer))
 		}
 	}

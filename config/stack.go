@@ -146,7 +146,8 @@ func (s *stack) addFound(files []found) {
 		from := origin{path: f.path, layer: f.layer}
 		if f.ignored != "" {
 			if s.ignore([]found{f}, f.ignored); f.misnamed {
-				s.warnings = append(s.warnings, policy.Diagnostic{Pos: policy.Pos{File: f.path}, Message: "this file is not read: " + f.ignored})
+				s.warnings = append(s.warnings,
+					policy.Diagnostic{Pos: policy.Pos{File: f.path}, Message: "this file is not read: " + f.ignored})
 			}
 		} else if data, err := f.read(); err != nil {
 			s.fail(from, err)
@@ -198,6 +199,7 @@ func (s *stack) fail(from origin, err error) {
 
 func (s *stack) report(errs ...document.Error) {
 	for _, e := range errs {
-		s.errors = append(s.errors, policy.Diagnostic{Pos: policy.Pos(e.Pos), Message: e.Message, SourceLine: e.SourceLine})
+		s.errors = append(s.errors,
+			policy.Diagnostic{Pos: policy.Pos(e.Pos), Message: e.Message, SourceLine: e.SourceLine})
 	}
 }

@@ -43,7 +43,8 @@ func (w watcher) survey() survey {
 			}
 		}
 		if info, statErr := os.Stat(path); isFile && err == nil && statErr == nil && info.Mode().IsRegular() {
-			state = append(state, fileState{path, info.Mode(), info.Size(), info.ModTime().UnixNano(), changeTime(info)})
+			state = append(state,
+				fileState{path, info.Mode(), info.Size(), info.ModTime().UnixNano(), changeTime(info)})
 		}
 	}
 

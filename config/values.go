@@ -118,10 +118,12 @@ func (o origin) libraryPath(path string) (string, error) {
 		return "", fmt.Errorf(`the path %.80q has a control character (inside "…", double each backslash)`, path)
 	case strings.HasPrefix(path, "~/") || strings.HasPrefix(path, `~\`):
 		return "", errors.New(`"~" is not expanded (write the full path)`)
-	case filepath.IsAbs(path), filepath.Base(path) == path && path != "." && path != ".." && !os.IsPathSeparator(path[0]):
+	case filepath.IsAbs(path),
+		filepath.Base(path) == path && path != "." && path != ".." && !os.IsPathSeparator(path[0]):
 		return path, nil
 	case o.stream:
-		return "", errors.New("a policy from a pipe has no folder for a relative path to start at (write the full path)")
+		return "", errors.New(
+			"a policy from a pipe has no folder for a relative path to start at (write the full path)")
 	}
 	dir, err := filepath.Abs(filepath.Dir(o.path))
 	if os.IsPathSeparator(path[0]) { // on Windows, a path without its drive

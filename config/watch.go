@@ -90,7 +90,9 @@ func (w watcher) load() outcome {
 	var o outcome
 	if named := w.namedFile(); named != "" && isStream(named) && !w.ignoresVariable() {
 		s := newStack()
-		s.fail(origin{path: named, layer: policy.LayerExplicit}, errors.New("a pipe or a device cannot be watched (name a plain file)"))
+		s.fail(
+			origin{path: named, layer: policy.LayerExplicit},
+			errors.New("a pipe or a device cannot be watched (name a plain file)"))
 		o.policy, o.err = s.result()
 	} else {
 		o.policy, o.err = w.Load()

@@ -70,7 +70,8 @@ func TestWatchNeverYieldsPartOfAFile(t *testing.T) {
 	}
 	for version := ""; version != fmt.Sprint(saves); {
 		head, tail, _ := strings.Cut(s.next(), " ")
-		if version = strings.TrimPrefix(head, "head-"); tail != "tail-"+version {
+		version = strings.TrimPrefix(head, "head-")
+		if tail != "tail-"+version {
 			t.Fatalf("got %q %q", head, tail)
 		}
 	}

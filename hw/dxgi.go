@@ -11,7 +11,8 @@ import (
 
 // fromDXGI interprets Windows' adapters.
 func fromDXGI(adapters []dxgi.Adapter) []GPU {
-	adapters = slices.DeleteFunc(withTrueOutputs(adapters), func(a dxgi.Adapter) bool { return a.Software() || a.Is(dxgi.ComputeOnly) })
+	adapters = slices.DeleteFunc(
+		withTrueOutputs(adapters), func(a dxgi.Adapter) bool { return a.Software() || a.Is(dxgi.ComputeOnly) })
 	// A card's own adapter is made before any that borrows it. DXGI's order
 	// would not do: it follows the primary screen and the user's preference.
 	slices.SortFunc(adapters, func(a, b dxgi.Adapter) int {
@@ -88,7 +89,12 @@ func adapterGPU(a *dxgi.Adapter) GPU {
 	if g.ID == "" {
 		g.ID = fmt.Sprintf("dxgi:%04x:%04x", a.VendorID, a.DeviceID)
 	}
-	g.Name, g.VRAM, g.LUID, g.Outputs = strings.TrimSpace(a.Description), a.DedicatedVideoMemory, BootID(a.LUID), outputNames(a)
+	g.Name, g.VRAM, g.LUID, g.Outputs = strings.TrimSpace(
+		a.Description,
+	), a.DedicatedVideoMemory, BootID(
+		a.LUID,
+	), outputNames(
+		a)
 	if v := a.DriverVersion; v != 0 {
 		g.DriverVersion = fmt.Sprintf("%d.%d.%d.%d", v>>48, uint16(v>>32), uint16(v>>16), uint16(v))
 	}

@@ -24,7 +24,8 @@ func CompareLowPower(a, b *GPU) int {
 // rest. It then goes by [CompareLowPower]. An emulated adapter comes after all
 // real hardware, although it has the console.
 func CompareAutoPower(a, b *GPU) int {
-	return cmp.Or(trueFirst(isHardware(a), isHardware(b)), cmp.Compare(screenRank(a), screenRank(b)), CompareLowPower(a, b))
+	return cmp.Or(
+		trueFirst(isHardware(a), isHardware(b)), cmp.Compare(screenRank(a), screenRank(b)), CompareLowPower(a, b))
 }
 
 func isHardware(g *GPU) bool { return g.Kind != KindVirtual && g.Kind != KindSoftware }

@@ -39,7 +39,9 @@ func (m *Machine) decode(top *document.Node) error {
 	case err != nil:
 		return errorAt(version.Pos, "version: %v", err)
 	case n > snapshotVersion:
-		return errorAt(version.Pos, "version %d is newer than this gpuselect, which reads version %d (upgrade it)", n, snapshotVersion)
+		return errorAt(
+			version.Pos, "version %d is newer than this gpuselect, which reads version %d (upgrade it)", n,
+			snapshotVersion)
 	case n < snapshotVersion:
 		return errorAt(version.Pos, "there is no version %d (write %d)", n, snapshotVersion)
 	}

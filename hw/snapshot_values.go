@@ -128,7 +128,8 @@ func decodeKeyword[T ~string](v *document.Node, set keyword.Set, into *T) error 
 }
 
 func decodeAddress(v *document.Node, into *string) (err error) {
-	if err = decodeText(v, into); err == nil && *into != "" {
+	err = decodeText(v, into)
+	if err == nil && *into != "" {
 		*into, err = ident.ParseAddress(*into)
 	}
 	return err
@@ -149,7 +150,9 @@ func decodeHex(v *document.Node, into encoding.TextUnmarshaler) error {
 		return decodeParsed(v, into)
 	}
 	if n, err := strconv.ParseUint(v.Text, 10, 64); err == nil {
-		return fmt.Errorf(`must be a hex string, not a number (write "0x%04x" if %d is decimal, or "0x%d" if it is hexadecimal)`, n, n, n)
+		return fmt.Errorf(
+			`must be a hex string, not a number (write "0x%04x" if %d is decimal, or "0x%d" if it is hexadecimal)`, n,
+			n, n)
 	}
 	return errors.New("must be a hex string, not a number (put it in quotes)")
 }

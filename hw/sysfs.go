@@ -46,7 +46,8 @@ func pciGPUs(tree sysfs.Tree, names *pciids.File, devices []*sysfs.Device) (gpus
 		}
 		g := pciGPU(d.VendorID, d.DeviceID, d.Address)
 		g.setDriverFacts(d)
-		if twin := slices.IndexFunc(gpus, func(t GPU) bool { return t.VendorID == g.VendorID && t.DeviceID == g.DeviceID }); twin >= 0 {
+		twin := slices.IndexFunc(gpus, func(t GPU) bool { return t.VendorID == g.VendorID && t.DeviceID == g.DeviceID })
+		if twin >= 0 {
 			g.Name = gpus[twin].Name
 		} else {
 			g.Name = productName(tree, names, d)

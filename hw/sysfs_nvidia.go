@@ -17,7 +17,8 @@ func whyNVIDIAUnusable(tree sysfs.Tree, d *sysfs.Device, withheld string) string
 	case d.Render.Path != "":
 		return whyClosed(d.Render)
 	}
-	return "it has neither a render node nor /dev/nvidiactl (load nvidia-drm or run nvidia-modprobe; in a container, pass the GPU in)"
+	return "it has neither a render node nor /dev/nvidiactl " +
+		"(load nvidia-drm or run nvidia-modprobe; in a container, pass the GPU in)"
 }
 
 // withheldCards says which of NVIDIA's cards a container or a batch job was not
@@ -82,8 +83,9 @@ func nvidiaMinors(tree sysfs.Tree, cards []*sysfs.Device) []int {
 func sandboxGPUs(tree sysfs.Tree) (gpus []GPU) {
 	for _, d := range sysfs.NVIDIANodes(tree) {
 		g := GPU{
-			ID: platformPrefix + d.Name, Name: "NVIDIA GPU", Vendor: "nvidia", VendorID: PCIID(ident.VendorID("nvidia")),
-			Kind: KindDiscrete, OutputsUnknown: true, Unusable: whyNVIDIAUnusable(tree, d, whyClosed(d.Own)),
+			ID: platformPrefix + d.Name, Name: "NVIDIA GPU", Vendor: "nvidia",
+			VendorID: PCIID(ident.VendorID("nvidia")), Kind: KindDiscrete, OutputsUnknown: true,
+			Unusable: whyNVIDIAUnusable(tree, d, whyClosed(d.Own)),
 		}
 		g.setDriverFacts(d)
 		gpus = append(gpus, g)

@@ -128,7 +128,13 @@ func isDisplayController(d *sysfs.Device, all []*sysfs.Device) bool {
 		return slices.ContainsFunc(all, func(other *sysfs.Device) bool {
 			return other.Driver == "gk20a" || other.Driver == sysfs.NVIDIADriver
 		})
-	case "rockchip-drm", "exynos-drm", "omapdrm", "mediatek-drm", "imx-drm", "tegra_udrm", "drm": // the last is Tegra's too
+	case "rockchip-drm",
+		"exynos-drm",
+		"omapdrm",
+		"mediatek-drm",
+		"imx-drm",
+		"tegra_udrm",
+		"drm": // the last is Tegra's too
 		return true
 	}
 	vendor, _ := platformDriver(d.Driver)

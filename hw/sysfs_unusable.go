@@ -21,7 +21,9 @@ func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, withheld string, isAl
 	case d.Driver == "loongson", d.Driver == "gma500": // they drive only the screens, with or without a render node
 		return displayOnly
 	case isReserved(d):
-		return fmt.Sprintf("bound to %s, which keeps it for a virtual machine (bind it to its graphics driver to use it here)", d.Driver)
+		return fmt.Sprintf(
+			"bound to %s, which keeps it for a virtual machine (bind it to its graphics driver to use it here)",
+			d.Driver)
 	case d.Driver == sysfs.NVIDIADriver:
 		return whyNVIDIAUnusable(tree, d, withheld)
 	case !isAlone && sysfs.SwitchedOff(tree, d):
@@ -33,7 +35,10 @@ func whyUnusable(tree sysfs.Tree, g *GPU, d *sysfs.Device, withheld string, isAl
 	case d.Driver == "":
 		return "no kernel driver is bound to it (install or load its driver and firmware; dmesg may say what failed)"
 	}
-	return fmt.Sprintf("its driver %s has made no render node (wait for it to start, or see dmesg; nomodeset and kernels before 3.17 also do this)", d.Driver)
+	return fmt.Sprintf(
+		"its driver %s has made no render node "+
+			"(wait for it to start, or see dmesg; nomodeset and kernels before 3.17 also do this)",
+		d.Driver)
 }
 
 // isReserved reports whether a device is kept for a virtual machine.
@@ -63,7 +68,10 @@ func whyClosed(node sysfs.Node) string {
 	case node.Access == sysfs.Missing:
 		return fmt.Sprintf("%s does not exist (in a container, pass it in, as with --device %[1]s)", node.Path)
 	case node.Group != "":
-		return fmt.Sprintf("no permission to open %s (add the user to the group %q, then log in again)", node.Path, node.Group)
+		return fmt.Sprintf(
+			"no permission to open %s (add the user to the group %q, then log in again)", node.Path, node.Group)
 	}
-	return fmt.Sprintf("no permission to open %s (allow it with a udev rule, or in the container's or service's device list)", node.Path)
+	return fmt.Sprintf(
+		"no permission to open %s (allow it with a udev rule, or in the container's or service's device list)",
+		node.Path)
 }

@@ -323,7 +323,8 @@ func (s *decider) applyRequest() {
 func (s *decider) overrules(g int) *rule {
 	for i := range s.program.rules {
 		r, row := &s.program.rules[i], s.ruleRow(i)
-		if m := row.gpus()[g]; row[0] == applies && r.Fallback.Or("") == policy.FallbackNone && m != added && m != repeated {
+		if m := row.gpus()[g]; row[0] == applies && r.Fallback.Or("") == policy.FallbackNone && m != added &&
+			m != repeated {
 			return r
 		}
 	}

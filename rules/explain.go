@@ -174,7 +174,9 @@ func (x *explainer) gpuMismatch(c policy.Condition, g int) string {
 
 // mismatch names the first key of a mapping that does not hold, with the fact
 // as it is.
-func (x *explainer) mismatch(c policy.Condition, keys []match.Key, compile func(policy.Condition) (*condition.Program, []condition.Problem)) string {
+func (x *explainer) mismatch(
+	c policy.Condition, keys []match.Key, compile func(policy.Condition) (*condition.Program, []condition.Problem),
+) string {
 	for _, term := range c.Terms {
 		alone := policy.Condition{Terms: []policy.Term{term}}
 		program, _ := compile(alone) // it has compiled before

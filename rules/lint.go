@@ -85,9 +85,11 @@ func asksForNothing(p *Program, i int) remark {
 	wish := slices.IndexFunc(r.When.Terms, func(t policy.Term) bool { return t.Key == "power" || t.Key == "backend" })
 	switch {
 	case wish >= 0:
-		cure = fmt.Sprintf("under when, %s tests what the app asks for: put it beside when to set it", r.When.Terms[wish].Key)
+		cure = fmt.Sprintf(
+			"under when, %s tests what the app asks for: put it beside when to set it", r.When.Terms[wish].Key)
 	case i+1 < len(p.rules) && p.rules[i+1].When.IsZero() && !p.rules[i+1].named && p.rules[i+1].pos.File == r.pos.File:
-		cure = fmt.Sprintf("if line %d belongs to it, remove the dash that starts a new rule there", p.rules[i+1].pos.Line)
+		cure = fmt.Sprintf(
+			"if line %d belongs to it, remove the dash that starts a new rule there", p.rules[i+1].pos.Line)
 	}
 	return remark{r.pos, "asks for nothing, and so only takes the GPUs in the usual order (" + cure + ")"}
 }
@@ -129,7 +131,8 @@ func setAsideBySteer(p *Program, i int) remark {
 		}
 		if j > i && implies(r.When, other.When) {
 			return remark{r.pos, fmt.Sprintf(
-				"has no effect: %s applies whenever it does, and has steer: false (give this rule steer: true)", other.Cite())}
+				"has no effect: %s applies whenever it does, and has steer: false (give this rule steer: true)",
+				other.Cite())}
 		}
 	}
 	return remark{}
@@ -173,7 +176,9 @@ func unseenCharacter(p *Program, i int) remark {
 	for _, text := range texts {
 		// Nobody gives a program these on purpose, as they might a tab or a line end.
 		if at := strings.IndexAny(text.Value, "\a\b\f\v"); at >= 0 {
-			return remark{text.Pos, fmt.Sprintf("%.80q is not as it was typed: %s", text.Value, miss.Unseen(text.Value[at:]))}
+			return remark{
+				text.Pos, fmt.Sprintf("%.80q is not as it was typed: %s", text.Value, miss.Unseen(text.Value[at:])),
+			}
 		}
 	}
 	return remark{}
@@ -188,7 +193,8 @@ func idleFallback(p *Program, i int) remark {
 	own, cure := r.Fallback.Value, ""
 	idle := func(who string, fallback policy.Fallback) remark {
 		return remark{r.Fallback.Pos, fmt.Sprintf(
-			"fallback: %s has no effect: a rule can only narrow the fallback, and %s fallback: %s%s", own, who, fallback, cure)}
+			"fallback: %s has no effect: a rule can only narrow the fallback, and %s fallback: %s%s", own, who,
+			fallback, cure)}
 	}
 	for j := 0; j < i && own == policy.FallbackSoftware; j++ {
 		if earlier := &p.rules[j]; earlier.Fallback.Or("") == policy.FallbackHardware && implies(r.When, earlier.When) {
@@ -199,7 +205,8 @@ func idleFallback(p *Program, i int) remark {
 	if own == defaults || own == policy.FallbackNone || defaults == policy.FallbackSoftware {
 		return remark{}
 	}
-	if own == policy.FallbackHardware && slices.ContainsFunc(p.rules[i+1:], func(r rule) bool { return r.addsSoftware() }) {
+	if own == policy.FallbackHardware &&
+		slices.ContainsFunc(p.rules[i+1:], func(r rule) bool { return r.addsSoftware() }) {
 		return remark{} // it bars that rule
 	}
 	if own == policy.FallbackSoftware {
@@ -243,7 +250,8 @@ func unreachable(p *Program, i int) remark {
 		}
 		if why := p.hindrance(j, r); why != "" {
 			return remark{r.pos, fmt.Sprintf(
-				"can never be reached: %s applies whenever it does, and %s (move this rule above it)", earlier.Cite(), why)}
+				"can never be reached: %s applies whenever it does, and %s (move this rule above it)",
+				earlier.Cite(), why)}
 		}
 	}
 	return remark{}
@@ -256,7 +264,8 @@ func (p *Program) hindrance(i int, r *rule) string {
 	// A rule that only sets these still has its effect.
 	onlySettings := r.gpu == nil && r.prefer == nil && len(r.Env)+len(r.Args) == 0 && !r.Backends.IsSet &&
 		(r.Fallback.IsSet || r.Probe.IsSet || r.Family.IsSet || r.Steer.IsSet)
-	hasBackends := earlier.Backends.IsSet == r.Backends.IsSet && setOf(r.Backends.Value)&^setOf(earlier.Backends.Value) == 0
+	hasBackends := earlier.Backends.IsSet == r.Backends.IsSet &&
+		setOf(r.Backends.Value)&^setOf(earlier.Backends.Value) == 0
 	switch fallback := earlier.Fallback.Or(""); {
 	case !earlier.Steer.Or(true):
 		if slices.ContainsFunc(p.rules[:i], func(r rule) bool { return r.Steer.Or(false) }) {
@@ -290,7 +299,8 @@ func implies(a, b policy.Condition) bool {
 func isWithin(narrow, wide policy.Term) bool {
 	const long = 16
 	isOutside := func(v policy.Text) bool {
-		return !slices.ContainsFunc(wide.Values, func(w policy.Text) bool { return strings.EqualFold(v.Value, w.Value) })
+		return !slices.ContainsFunc(
+			wide.Values, func(w policy.Text) bool { return strings.EqualFold(v.Value, w.Value) })
 	}
 	if len(narrow.Values) > long && len(wide.Values) > long {
 		values := make(map[string]bool, len(wide.Values))

@@ -49,18 +49,23 @@ func (p *Program) tryRequests(f *Facts, requests []policy.Request) []finding {
 		for _, failure := range d.failures {
 			if !failed[failure.entry] {
 				failed[failure.entry] = true
-				warnings = append(warnings, finding{topic{pos: failure.problem.Pos, about: "failure"},
-					fmt.Sprintf("%s: fails on this machine for %v: %s", failure.entry.title, req, failure.problem.Message)})
+				warnings = append(warnings, finding{
+					topic{pos: failure.problem.Pos, about: "failure"},
+					fmt.Sprintf(
+						"%s: fails on this machine for %v: %s", failure.entry.title, req, failure.problem.Message),
+				})
 			}
 		}
-		if !wantHardware || slices.ContainsFunc(d.Candidates, func(c Candidate) bool { return c.GPU.Kind != hw.KindSoftware || c.Rule != nil }) {
+		isWanted := func(c Candidate) bool { return c.GPU.Kind != hw.KindSoftware || c.Rule != nil }
+		if !wantHardware || slices.ContainsFunc(d.Candidates, isWanted) {
 			continue
 		}
 		subject := req.String() + " on this machine"
 		if i == 0 {
 			subject, wantHardware = "this machine", false // which covers every app
 		}
-		message := fmt.Sprintf("the policy leaves %s with no hardware: %s", subject, strings.Join(d.hardwareWarnings(), "; "))
+		message := fmt.Sprintf(
+			"the policy leaves %s with no hardware: %s", subject, strings.Join(d.hardwareWarnings(), "; "))
 		warnings = append(warnings, finding{topic{pos: d.culprit(), about: subject}, message})
 	}
 	return warnings

@@ -31,7 +31,8 @@ func (p *Program) spellsOut(fact string, m *miss.Machine, req policy.Request) bo
 	for _, e := range p.entries() {
 		for _, program := range []*condition.Program{e.when, e.gpu} {
 			for other := range program.Literals() {
-				if other.Fact() == fact && !condition.HasWildcard(other.Value()) && m.Matches(compiler.Alone(other), req) {
+				if other.Fact() == fact && !condition.HasWildcard(other.Value()) &&
+					m.Matches(compiler.Alone(other), req) {
 					return true
 				}
 			}

@@ -49,8 +49,12 @@ func (f *Facts) markNamed(name string, marks []mark) error {
 		}
 	}
 	// Any "scheme:rest" may be the id of a GPU that is absent.
-	if found || addressErr == nil || isLUID || uuidErr == nil || vendor != 0 || vendorName != "" || strings.Contains(name, ":") {
+	if found || addressErr == nil || isLUID || uuidErr == nil || vendor != 0 || vendorName != "" ||
+		strings.Contains(name, ":") {
 		return nil
 	}
-	return fmt.Errorf("cannot tell which GPU %.80q names (use an id from `gpuselect list`, a PCI address, vendor:device, or a LUID that starts with 0x)", name)
+	return fmt.Errorf(
+		"cannot tell which GPU %.80q names "+
+			"(use an id from `gpuselect list`, a PCI address, vendor:device, or a LUID that starts with 0x)",
+		name)
 }

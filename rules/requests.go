@@ -64,7 +64,8 @@ func (e *Entry) requests() []policy.Request {
 	vary(tags, func(r *policy.Request, v string) { r.Tags = []string{v} })
 	// An expression may want several tags at once, or the absence of one.
 	for _, req := range untagged {
-		if requests = append(requests, req); len(tags) > 1 {
+		requests = append(requests, req)
+		if len(tags) > 1 {
 			req.Tags = tags
 			requests = append(requests, req)
 		}

@@ -35,8 +35,9 @@ func (c *Comparison) textOf(r *policy.Rule) ruleText {
 		args = append(args, word(arg.Value))
 	}
 	text := ruleText{env: strings.Join(env, " "), args: strings.Join(args, " ")}
-	text.behaviour = fmt.Sprint(r.Backends.IsSet, r.Backends.Value, noSettings.with(r), r.Display.DeviceType.Or(""), ";",
-		r.Power.Or(""), ";", r.Fallback.Or(""), ";", r.Family.Or(""), ";", flagOf(r.Probe))
+	text.behaviour = fmt.Sprint(
+		r.Backends.IsSet, r.Backends.Value, noSettings.with(r), r.Display.DeviceType.Or(""), ";", r.Power.Or(""), ";",
+		r.Fallback.Or(""), ";", r.Family.Or(""), ";", flagOf(r.Probe))
 	text.payload = fmt.Sprintf("%t %q %q %q", picksGPU(r), displayText(r.Display), text.env, text.args)
 	c.texts[r] = text
 	return text
@@ -84,7 +85,9 @@ func (c *Comparison) outline(p *Program) diff.Policy {
 	}
 	for i := range p.rules {
 		r, text := &p.rules[i], c.textOf(p.rules[i].Rule)
-		add(&r.Entry, conditionText(r.When)+conditionText(r.GPU)+strconv.Quote(r.Prefer.Value)+text.behaviour+text.payload)
+		add(
+			&r.Entry,
+			conditionText(r.When)+conditionText(r.GPU)+strconv.Quote(r.Prefer.Value)+text.behaviour+text.payload)
 	}
 	return outline
 }

@@ -156,7 +156,8 @@ func (c *compiler) keep(p *condition.Program, problems []condition.Problem) *con
 
 func (c *compiler) entry(when, gpu policy.Condition) Entry {
 	e := Entry{identity: c.identity, when: c.keep(c.When(when)), gpu: c.keep(c.GPU(gpu))}
-	e.software = slices.Contains(e.gpu.Values("gpu.kind"), "software") || slices.Contains(e.gpu.Values("gpu.id"), "software")
+	e.software = slices.Contains(e.gpu.Values("gpu.kind"), "software") ||
+		slices.Contains(e.gpu.Values("gpu.id"), "software")
 	return e
 }
 
@@ -187,10 +188,14 @@ func (c *compiler) checkDisplay(r *policy.Rule) {
 	backends := setOf(r.Backends.Value)
 	deviceType := r.Display.DeviceType
 	if need := backendsFor(deviceType.Value); isSoftware(deviceType.Value) && backends&setOf(need) == 0 {
-		c.failf(deviceType.Pos, "device_type %s needs the backend %s (add it to the rule's backends, or remove them)", deviceType.Value, either(need))
+		c.failf(
+			deviceType.Pos, "device_type %s needs the backend %s (add it to the rule's backends, or remove them)",
+			deviceType.Value, either(need))
 	}
 	if trim := r.Display.AutomaticTrim; trim.IsSet && !backends.has(policy.BackendD3D11) {
-		c.failf(trim.Pos, "automatic_trim needs the backend d3d11 (add it to the rule's backends, or remove automatic_trim)")
+		c.failf(
+			trim.Pos,
+			"automatic_trim needs the backend d3d11 (add it to the rule's backends, or remove automatic_trim)")
 	}
 }
 

@@ -53,7 +53,8 @@ func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnos
 		if standing.shadow != nil && len(warnings) < most && unreachable(p, i).message == "" {
 			r := &p.rules[i]
 			warnings = append(warnings, p.policy.Diagnose(r.pos, fmt.Sprintf(
-				"%s: never chooses first: %s applies whenever it does, and its GPU comes first (move this rule above it)",
+				"%s: never chooses first: %s applies whenever it does, and its GPU comes first "+
+					"(move this rule above it)",
 				r.title, standing.shadow.Cite())))
 		}
 	}

@@ -80,7 +80,8 @@ func (s *Survey) Add(name string, f *Facts) {
 
 // examined returns the kinds of machine in the order of their names.
 func (s *Survey) examined() []*machineKind {
-	kinds := slices.SortedFunc(maps.Values(s.kinds), func(a, b *machineKind) int { return cmp.Compare(a.first, b.first) })
+	kinds := slices.SortedFunc(
+		maps.Values(s.kinds), func(a, b *machineKind) int { return cmp.Compare(a.first, b.first) })
 	for _, k := range kinds {
 		if k.examined {
 			continue
@@ -98,7 +99,8 @@ func (s *Survey) examined() []*machineKind {
 func (s *Survey) examine(k *machineKind, i int) {
 	e, division, f := s.entries[i], s.divisions[i], k.facts
 	if message := f.passingID(e); message != "" {
-		k.findings = append(k.findings, finding{topic{pos: conditionPos(s.program.gpuCondition(i)), about: "passing"}, e.title + ": " + message})
+		k.findings = append(k.findings,
+			finding{topic{pos: conditionPos(s.program.gpuCondition(i)), about: "passing"}, e.title + ": " + message})
 	}
 	var suspects []miss.Suspect
 	matched, opaque := false, division.Opaque != space.None
@@ -126,7 +128,8 @@ func (s *Survey) examine(k *machineKind, i int) {
 	for _, l := range suspects {
 		if !seen[l.Literal] {
 			seen[l.Literal] = true
-			k.findings = append(k.findings, finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.Word(f.machine())})
+			k.findings = append(k.findings,
+				finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.Word(f.machine())})
 		}
 	}
 }
@@ -169,7 +172,8 @@ func (s *Survey) Warnings() []policy.Diagnostic {
 	for _, w := range all {
 		if w.literal != (condition.Literal{}) && !strings.HasPrefix(w.literal.Fact(), "app.") {
 			alone := compiler.Alone(w.literal)
-			if slices.ContainsFunc(kinds, func(k *machineKind) bool { return k.facts.machine().Matches(alone, policy.Request{}) }) {
+			hasIt := func(k *machineKind) bool { return k.facts.machine().Matches(alone, policy.Request{}) }
+			if slices.ContainsFunc(kinds, hasIt) {
 				continue
 			}
 		}
@@ -185,7 +189,8 @@ func (s *Survey) Warnings() []policy.Diagnostic {
 		if _, known := lines[line]; !known {
 			lines[line] = s.program.policy.Diagnose(line, "")
 		}
-		warnings = append(warnings, policy.Diagnostic{Pos: w.pos, Message: w.message, SourceLine: lines[line].SourceLine})
+		warnings = append(warnings,
+			policy.Diagnostic{Pos: w.pos, Message: w.message, SourceLine: lines[line].SourceLine})
 	}
 	return warnings
 }

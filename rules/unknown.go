@@ -166,7 +166,8 @@ func (d *Decision) doubts() []string {
 	first := d.Candidates[0]
 	for _, k := range gaps {
 		if gpus, by := d.rankedBy(k); k.of(gpus) != "" {
-			doubts = append(doubts, fmt.Sprintf("%s is unknown, so it is a guess that %s puts %s first", k.of(gpus), by, first.GPU.ID))
+			doubts = append(doubts,
+				fmt.Sprintf("%s is unknown, so it is a guess that %s puts %s first", k.of(gpus), by, first.GPU.ID))
 		}
 	}
 	named := d.defaults.Backends.Value
@@ -176,7 +177,9 @@ func (d *Decision) doubts() []string {
 	if first.Rule != nil {
 		named = first.Rule.Backends.Or(named)
 	}
-	if i := slices.IndexFunc(named, d.facts.system.hardware.has); i >= 0 && named[i] == policy.BackendVulkan && first.GPU.Vulkan == hw.No {
+	i := slices.IndexFunc(named, d.facts.system.hardware.has)
+	if i >= 0 && named[i] == policy.BackendVulkan &&
+		first.GPU.Vulkan == hw.No {
 		doubts = append(doubts, "vulkan is asked for, but no Vulkan driver has "+first.GPU.ID)
 	}
 	return doubts

@@ -78,7 +78,8 @@ func (c *Comparison) unlearntUUID(f *Facts, g int) unlearnt {
 		uuid, err := ident.ParseUUID(text)
 		taken := slices.ContainsFunc(f.gpus, func(other hw.GPU) bool { return other.UUID == uuid })
 		if err == nil && !taken {
-			u.guesses = append(u.guesses, guess{"it is " + hw.UUID(uuid).String(), func(gpus []hw.GPU) { gpus[g].UUID = uuid }})
+			u.guesses = append(u.guesses,
+				guess{"it is " + hw.UUID(uuid).String(), func(gpus []hw.GPU) { gpus[g].UUID = uuid }})
 		}
 	}
 	return u
@@ -169,7 +170,8 @@ func (r *report) doubtNew(found diff.Findings, facts []unlearnt, guesses []strin
 	for _, d := range found.Doubts {
 		r.doubt(d)
 	}
-	slices.SortStableFunc(found.Changes, func(a, b diff.Change) int { return cmp.Compare(b.Way().Kind(), a.Way().Kind()) })
+	slices.SortStableFunc(
+		found.Changes, func(a, b diff.Change) int { return cmp.Compare(b.Way().Kind(), a.Way().Kind()) })
 	for _, change := range found.Changes {
 		if _, known := r.index[changeKey{change.Request.String(), change.Way()}]; !known {
 			why := fmt.Sprintf("if %s, then %v changes", strings.Join(guesses, " and "), change.Request)

@@ -22,7 +22,10 @@ func (d *Decision) Warnings() []string {
 		if f.denial {
 			effect = "denies"
 		}
-		w := policy.Diagnostic{Pos: f.problem.Pos, Message: fmt.Sprintf("%s failed, so it %s: %s", f.entry.title, effect, f.problem.Message)}
+		w := policy.Diagnostic{
+			Pos:     f.problem.Pos,
+			Message: fmt.Sprintf("%s failed, so it %s: %s", f.entry.title, effect, f.problem.Message),
+		}
 		if !slices.Contains(warnings, w.Error()) {
 			warnings = append(warnings, w.Error())
 		}
@@ -41,7 +44,8 @@ func (d *Decision) Warnings() []string {
 	warnings = append(warnings, d.doubts()...)
 	if g := d.facts.assumed; g != nil {
 		warnings = append(warnings, fmt.Sprintf(
-			"WSL 2 does not show Windows' adapters, so it is a guess that one is by %s; only `run` and `env` ask for it",
+			"WSL 2 does not show Windows' adapters, so it is a guess that one is by %s; only `run` "+
+				"and `env` ask for it",
 			g.Vendor))
 	}
 	if first := d.Candidates[0]; first.GPU.Kind == hw.KindSoftware && first.Rule == nil && !first.named {
@@ -63,7 +67,8 @@ func (d *Decision) requestWarning() string {
 		case why != "":
 			return wanted + " is " + why
 		case d.overruled != nil:
-			return fmt.Sprintf("%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.Cite())
+			return fmt.Sprintf(
+				"%s is passed over: %s has fallback: none and does not yield it", wanted, d.overruled.Cite())
 		}
 	}
 	return wanted + " is not in this machine"
@@ -91,7 +96,8 @@ func (d *Decision) ruleWarnings(at *miss.Scene) []string {
 		case row.has(excluded):
 			for g, m := range row.gpus() {
 				if m == excluded {
-					warnings = append(warnings, fmt.Sprintf("%s matches %s, but it is %s", r.Cite(), d.facts.gpus[g].ID, d.exclusion(g)))
+					warnings = append(warnings,
+						fmt.Sprintf("%s matches %s, but it is %s", r.Cite(), d.facts.gpus[g].ID, d.exclusion(g)))
 				}
 			}
 		case row.has(barred):
@@ -100,8 +106,10 @@ func (d *Decision) ruleWarnings(at *miss.Scene) []string {
 			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.Cite(), d.lacks(r.Backends.Value)))
 		case r.gpu != nil && len(misses) == 0:
 			hint := d.facts.hint(r.gpu)
-			if !served || hint != "" || r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
-				warnings = append(warnings, fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.Cite(), describe(r.GPU), hint))
+			if !served || hint != "" ||
+				r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
+				warnings = append(warnings,
+					fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.Cite(), describe(r.GPU), hint))
 			}
 		}
 	}
@@ -122,7 +130,8 @@ func (d *Decision) missWarnings(at *miss.Scene, e *Entry, row row) (warnings []s
 		misses = append(misses, ofGPU...)
 	}
 	for _, l := range d.program.withoutSiblings(misses, at.Machine, d.request) {
-		warnings = append(warnings, policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.Word(at.Machine)}.Error())
+		warnings = append(warnings,
+			policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.Word(at.Machine)}.Error())
 	}
 	return warnings
 }
@@ -132,7 +141,8 @@ func (d *Decision) fallbackWarnings() (warnings []string) {
 	for i := range d.program.rules {
 		if r := &d.program.rules[i]; d.ruleRow(i)[0] == applies {
 			if idle := idleFallback(d.program, i); idle.message != "" {
-				warnings = append(warnings, policy.Diagnostic{Pos: idle.pos, Message: r.title + ": " + idle.message}.Error())
+				warnings = append(warnings,
+					policy.Diagnostic{Pos: idle.pos, Message: r.title + ": " + idle.message}.Error())
 			}
 		}
 	}

@@ -116,7 +116,8 @@ func (c Candidate) Unpinned() string {
 		switch {
 		case hasID && otherHigh == high && otherLow == low:
 			return fmt.Sprintf("the identical %s has the same device ID", other.ID)
-		case hasID && c.Backend == policy.BackendD3D11 && (high == 0 || high == uint32(other.VendorID)) && (low == 0 || low == uint32(other.DeviceID)):
+		case hasID && c.Backend == policy.BackendD3D11 &&
+			(high == 0 || high == uint32(other.VendorID)) && (low == 0 || low == uint32(other.DeviceID)):
 			return fmt.Sprintf("ANGLE also reads its LUID as the vendor and device of %s", other.ID)
 		case hasID:
 		case c.Backend == policy.BackendVulkan || c.Backend == policy.BackendD3D11 || c.Backend == policy.BackendMetal:

@@ -37,7 +37,10 @@ func (s *Selector) planOn(st *state, req policy.Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{Candidates: make([]Candidate, len(d.Candidates)), decision: d, state: st, library: cmp.Or(s.library, st.policy.Library.Or(""))}
+	p := &Plan{
+		Candidates: make([]Candidate, len(d.Candidates)), decision: d, state: st,
+		library: cmp.Or(s.library, st.policy.Library.Or("")),
+	}
 	for i := range d.Candidates {
 		p.Candidates[i] = Candidate{&d.Candidates[i], st.machine}
 	}

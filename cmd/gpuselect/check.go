@@ -116,7 +116,8 @@ func (a *app) lint(r *checkResult, program *rules.Program, machines func() (*fle
 		for _, pos := range survey.Unmatched() {
 			unmatched[pos] = true
 		}
-		r.Unmatched = slices.DeleteFunc(append(slices.Clone(r.Deny), r.Rules...), func(o origin) bool { return !unmatched[o.Source] })
+		r.Unmatched = slices.DeleteFunc(
+			append(slices.Clone(r.Deny), r.Rules...), func(o origin) bool { return !unmatched[o.Source] })
 	} else {
 		m, err := a.discover()
 		if err != nil {
@@ -187,7 +188,14 @@ func describePolicy(p *policy.Policy) checkResult {
 }
 
 func (a *app) printCheck(subject string, r checkResult) {
-	a.out.line(green(subject+" is valid"), text(": "+counted(len(r.Rules), "rule")+", "+counted(len(r.Deny), "denial")+", "+counted(len(r.Warnings), "warning")))
+	a.out.line(green(subject+" is valid"), text(
+		": "+counted(
+			len(r.Rules), "rule",
+		)+", "+counted(
+			len(r.Deny), "denial",
+		)+", "+counted(
+			len(r.Warnings), "warning",
+		)))
 	var files [][]span
 	for _, f := range r.Files {
 		row := []span{text(f.Path), text(string(f.Layer))}

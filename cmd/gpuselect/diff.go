@@ -33,7 +33,8 @@ the entry.`,
 			var programs [2]*rules.Program
 			for i, path := range args {
 				var err error
-				if programs[i], err = rules.CompileLoaded(config.Read(path)); err != nil {
+				programs[i], err = rules.CompileLoaded(config.Read(path))
+				if err != nil {
 					return err
 				}
 			}
@@ -53,7 +54,8 @@ the entry.`,
 		},
 	}
 	addRequestFlags(cmd, &request)
-	cmd.Flags().StringArrayVar(&request.Aliases, "alias", nil, "another `NAME` that every app answers to, such as steam; may be repeated")
+	cmd.Flags().StringArrayVar(&request.Aliases, "alias", nil,
+		"another `NAME` that every app answers to, such as steam; may be repeated")
 	cmd.Flags().BoolVar(&exitCode, "exit-code", false, "exit with 1 unless it is sure that nothing would change")
 	return cmd
 }

@@ -61,7 +61,9 @@ func (a *app) printResults(report fleet.Report) error {
 			continue
 		}
 		failed++
-		a.out.line(red("FAIL "), bold(r.Case), dim(" ("+plain.Place(r.Source.File, r.Source.Line, 0)+")"), text(" on "+r.Machine))
+		a.out.line(
+			red("FAIL "), bold(r.Case), dim(" ("+plain.Place(r.Source.File, r.Source.Line, 0)+")"),
+			text(" on "+r.Machine))
 		for _, mismatch := range r.Mismatches {
 			a.out.line(text("  " + mismatch))
 		}
@@ -70,7 +72,8 @@ func (a *app) printResults(report fleet.Report) error {
 		}
 		a.out.line()
 	}
-	a.out.line(bold(fmt.Sprintf("%d of %s met", len(report.Results)-failed, counted(len(report.Results), "expectation"))))
+	a.out.line(
+		bold(fmt.Sprintf("%d of %s met", len(report.Results)-failed, counted(len(report.Results), "expectation"))))
 	var unreached []origin
 	for _, rule := range report.Unreached {
 		unreached = append(unreached, origin{Name: rule.Name, Source: rule.Source})

@@ -23,7 +23,8 @@ func (a *app) printOutcomes(heading string, outcomes []rules.Outcome, marked boo
 	a.out.line()
 	a.out.line(bold(heading))
 	for _, o := range outcomes {
-		a.out.line(text("  "), bold(o.Name), dim(" ("+plain.Place(o.Source.File, o.Source.Line, 0)+") "), text(o.Reason))
+		a.out.line(
+			text("  "), bold(o.Name), dim(" ("+plain.Place(o.Source.File, o.Source.Line, 0)+") "), text(o.Reason))
 		a.out.table("    ", verdictRows(o.GPUs, marked))
 	}
 }

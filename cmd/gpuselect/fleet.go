@@ -23,7 +23,9 @@ func (a *app) fleet() (*fleet.Fleet, error) {
 		return nil, err
 	}
 	if len(f.PassedOver) > 0 {
-		a.warn(fmt.Sprintf("passed over %s without the ending .json, such as %s", counted(len(f.PassedOver), "file"), f.PassedOver[0]))
+		a.warn(fmt.Sprintf(
+			"passed over %s without the ending .json, such as %s", counted(len(f.PassedOver), "file"),
+			f.PassedOver[0]))
 	}
 	if a.err.terminal {
 		f.Progress = progress(len(f.Names))
@@ -41,7 +43,8 @@ func progress(total int) func(done int) {
 		line := fmt.Sprintf("%d of %d machines", done, total)
 		switch {
 		case done == total:
-			if finished = true; shown {
+			finished = true
+			if shown {
 				fmt.Fprint(os.Stderr, "\r", strings.Repeat(" ", len(line)), "\r")
 			}
 		case !finished && time.Now().After(next):
@@ -85,7 +88,8 @@ func (a *app) planFleet(f planFlags) error {
 			a.printMachines(g.Machines)
 		}
 	}
-	if err = errors.Join(err, a.reportFailures(failures)); err == nil && slices.ContainsFunc(groups, func(g fleet.Group) bool { return g.GPU == "" }) {
+	err = errors.Join(err, a.reportFailures(failures))
+	if err == nil && slices.ContainsFunc(groups, func(g fleet.Group) bool { return g.GPU == "" }) {
 		return errNoCandidate
 	}
 	return err

@@ -27,7 +27,8 @@ func (a *app) listCommand() *cobra.Command {
 			}
 			var inventory *egl.Inventory
 			if deep {
-				if inventory, err = sel.Inspect(cmd.Context()); err != nil {
+				inventory, err = sel.Inspect(cmd.Context())
+				if err != nil {
 					return err
 				}
 			}
@@ -47,7 +48,8 @@ func (a *app) listCommand() *cobra.Command {
 			return nil
 		},
 	}
-	cmd.Flags().BoolVar(&deep, "deep", false, "also ask Vulkan and EGL, which may wake a GPU, and remember what they tell")
+	cmd.Flags().BoolVar(&deep, "deep", false,
+		"also ask Vulkan and EGL, which may wake a GPU, and remember what they tell")
 	return cmd
 }
 
@@ -56,7 +58,9 @@ func (a *app) printGPUs(m *hw.Machine) {
 		a.out.line(text("This machine has no GPU. Programs get the software renderer."))
 		return
 	}
-	rows := [][]span{{bold("ID"), bold("NAME"), bold("DEVICE"), bold("KIND"), bold("MEMORY"), bold("DRIVER"), bold("SCREENS")}}
+	rows := [][]span{
+		{bold("ID"), bold("NAME"), bold("DEVICE"), bold("KIND"), bold("MEMORY"), bold("DRIVER"), bold("SCREENS")},
+	}
 	var notes [][]span
 	for _, g := range m.GPUs {
 		var device, memory string
@@ -71,7 +75,8 @@ func (a *app) printGPUs(m *hw.Machine) {
 			kind += ", external"
 		}
 		row := []span{text(g.ID)}
-		for _, cell := range []string{g.Name, device, kind, memory, strings.TrimSpace(g.Driver + " " + g.DriverVersion), strings.Join(g.Outputs, ", ")} {
+		driver := strings.TrimSpace(g.Driver + " " + g.DriverVersion)
+		for _, cell := range []string{g.Name, device, kind, memory, driver, strings.Join(g.Outputs, ", ")} {
 			row = append(row, text(cmp.Or(cell, "-")))
 		}
 		rows = append(rows, row)
@@ -101,7 +106,10 @@ func (a *app) printInventory(inventory *egl.Inventory) {
 			text(strings.TrimSpace(d.Driver + " " + d.DriverInfo)), text(uuid)})
 	}
 	for _, d := range inventory.EGL {
-		system = append(system, []span{text(cmp.Or(d.GPU, unjoined)), text(strings.TrimSpace(d.Name + " " + d.RenderNode)), dim(strings.Join(d.Extensions, " "))})
+		system = append(system, []span{
+			text(cmp.Or(d.GPU, unjoined)), text(strings.TrimSpace(d.Name + " " + d.RenderNode)),
+			dim(strings.Join(d.Extensions, " ")),
+		})
 	}
 	a.out.section("Vulkan", vulkan)
 	a.out.section("EGL", system)

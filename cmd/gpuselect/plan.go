@@ -135,7 +135,9 @@ func (a *app) printPlan(plan *selector.Plan) {
 
 	var attributes [][]span
 	for _, attribute := range first.Attributes() {
-		attributes = append(attributes, []span{text(attribute.Name.String()), text(fmt.Sprintf("%#x", attribute.Value)), dim(attribute.ValueName())})
+		attributes = append(attributes, []span{
+			text(attribute.Name.String()), text(fmt.Sprintf("%#x", attribute.Value)), dim(attribute.ValueName()),
+		})
 	}
 	a.out.section("Attributes", attributes)
 
@@ -147,7 +149,8 @@ func (a *app) printPlan(plan *selector.Plan) {
 		for ; len(rest) > 0 && rest[0].GPU == c.GPU && rest[0].Rule == c.Rule; rest = rest[1:] {
 			backends = append(backends, backendTitle(rest[0]))
 		}
-		fallbacks = append(fallbacks, []span{text(c.GPU.ID), text(c.GPU.Name), text(strings.Join(backends, ", ")), dim(ruleTitle(c.RuleName()))})
+		fallbacks = append(fallbacks,
+			[]span{text(c.GPU.ID), text(c.GPU.Name), text(strings.Join(backends, ", ")), dim(ruleTitle(c.RuleName()))})
 	}
 	if len(fallbacks) == 0 {
 		fallbacks = [][]span{{text("none")}}

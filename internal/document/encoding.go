@@ -35,7 +35,8 @@ func Normalize(name string, data []byte) ([]byte, error) {
 		return nil, Error{Pos: Pos{File: name}, Message: err.Error()}
 	}
 	if line, column := doubtful(data); line > 0 {
-		const message = "the file is not valid UTF-8, and this line does not look like Windows-1252 (save the file as UTF-8)"
+		const message = "the file is not valid UTF-8, and this line does not look like Windows-1252 " +
+			"(save the file as UTF-8)"
 		return nil, Error{Pos: Pos{name, line, column}, Message: message}
 	}
 	return text, nil
@@ -55,8 +56,8 @@ func toUTF8(data []byte) ([]byte, error) {
 			return nil, errors.New("the file is UTF-16 but ends in the middle of a character")
 		}
 		data, err = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-	} else if data = bytes.TrimPrefix(data, []byte(byteOrderMark)); !utf8.Valid(data) {
-		data, err = charmap.Windows1252.NewDecoder().Bytes(data)
+	} else if !utf8.Valid(data) {
+		data, err = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte(byteOrderMark)))
 	}
 	if err != nil {
 		return nil, err

@@ -97,7 +97,8 @@ func (p *jsonParser) sequence(closing string, item func()) {
 		item()
 		p.skip()
 		pos, comma := p.pos(), p.accept(",")
-		switch done = p.accept(closing); {
+		done = p.accept(closing)
+		switch {
 		case !comma && !done:
 			p.fail(`expected "," or "` + closing + `"`)
 		case comma && done:
@@ -132,12 +133,15 @@ func (p *jsonParser) quoted() (text string, ok bool) {
 			plain = false
 		case c == '"':
 			token := p.rest[:i+1]
-			if p.rest = p.rest[i+1:]; plain {
+			p.rest = p.rest[i+1:]
+			if plain {
 				return token[1:i], true
 			}
 			var unescaped string
 			if json.Unmarshal([]byte(token), &unescaped) != nil {
-				p.Errorf(pos, `JSON text has a stray backslash or a control character (write \\ for a backslash, \t for a tab)`)
+				p.Errorf(
+					pos,
+					`JSON text has a stray backslash or a control character (write \\ for a backslash, \t for a tab)`)
 				return token[1:i], false
 			}
 			return unescaped, true
@@ -150,7 +154,9 @@ func (p *jsonParser) quoted() (text string, ok bool) {
 // bare reads a number, a truth value or null.
 func (p *jsonParser) bare(n *Node) {
 	token := bareValue(p.rest, true)
-	if first, _, _ := strings.Cut(token, " "); first != "" && json.Valid([]byte(first)) && strings.ContainsAny(token, `"/`) {
+	first, _, _ := strings.Cut(token, " ")
+	if first != "" && json.Valid([]byte(first)) &&
+		strings.ContainsAny(token, `"/`) {
 		token = first // a comma is missing, or a comment follows
 	}
 	p.rest = p.rest[len(token):]

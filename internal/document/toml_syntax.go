@@ -55,6 +55,8 @@ func unquotedTOML(text string, offset int) *fault {
 	case startsCurly(value):
 		return &fault{from, curlyMessage(value), len(value)}
 	default:
-		return &fault{from, "TOML cannot read this value without quotation marks (write " + quote(value) + ")", len(value)}
+		return &fault{
+			from, "TOML cannot read this value without quotation marks (write " + quote(value) + ")", len(value),
+		}
 	}
 }

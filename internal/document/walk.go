@@ -85,7 +85,8 @@ func (d *Document) entries(f Field, normal func(string) string) []Field {
 	for _, field := range f.Value.Fields {
 		key := normal(field.Key)
 		if i, ok := seen[key]; ok {
-			d.Errorf(field.Pos, "duplicate key %.80q (keep this one or the one on line %d)", field.Key, fields[i].Pos.Line)
+			d.Errorf(
+				field.Pos, "duplicate key %.80q (keep this one or the one on line %d)", field.Key, fields[i].Pos.Line)
 			continue
 		}
 		seen[key] = len(fields)

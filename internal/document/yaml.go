@@ -136,7 +136,9 @@ func (t *yamlTree) convert(y *yaml.Node, depth int) *Node {
 	t.total.depth = depth
 	t.anchors[y] = anchored{}
 	n := t.value(y, depth)
-	t.anchors[y] = anchored{n, extent{t.total.values - before.values, t.total.bytes - before.bytes, t.total.depth - depth}}
+	t.anchors[y] = anchored{
+		n, extent{t.total.values - before.values, t.total.bytes - before.bytes, t.total.depth - depth},
+	}
 	t.total.depth = max(t.total.depth, before.depth)
 	return n
 }
@@ -160,7 +162,8 @@ func (t *yamlTree) value(y *yaml.Node, depth int) *Node {
 	case y.Kind == yaml.SequenceNode:
 		n.Kind, n.Items = List, make([]*Node, len(y.Content))
 		for i, item := range y.Content {
-			if n.Items[i] = t.convert(item, depth+1); t.stopped {
+			n.Items[i] = t.convert(item, depth+1)
+			if t.stopped {
 				return n
 			}
 			if i > 0 && glued(y.Content[i-1], item) {

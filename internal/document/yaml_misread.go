@@ -14,9 +14,11 @@ func (t *yamlTree) misread(y *yaml.Node) bool {
 	switch {
 	case y.Tag == "!" || y.Style&yaml.TaggedStyle != 0 && !isCoreTag(y.Tag):
 		t.Errorf(t.pos(y), "%s", needsQuotes(t.typed(y)))
-	case y.Style&(yaml.FoldedStyle|yaml.LiteralStyle) != 0 && y.Value == "" && strings.ContainsAny(t.typed(y), "123456789"):
+	case y.Style&(yaml.FoldedStyle|yaml.LiteralStyle) != 0 && y.Value == "" &&
+		strings.ContainsAny(t.typed(y), "123456789"):
 		t.Errorf(t.pos(y), "%s", needsQuotes(t.typed(y))) // ">5" is an empty block with an indent of 5
-	case y.Kind == yaml.MappingNode && len(y.Content) == 2 && y.Content[0].Kind == yaml.MappingNode && isImplied(y.Content[1]):
+	case y.Kind == yaml.MappingNode && len(y.Content) == 2 &&
+		y.Content[0].Kind == yaml.MappingNode && isImplied(y.Content[1]):
 		t.Errorf(t.pos(y), "%s", needsQuotes(t.typed(y))) // a template's {{ name }}
 	case isPlain(y) && startsCurly(y.Value):
 		t.Errorf(t.pos(y), "%s", curlyMessage(y.Value))

@@ -89,30 +89,45 @@ func yamlFault(text string, err error) *fault {
 	case says("a quoted scalar"):
 		return &fault{offset: opened, message: "this quotation mark is never closed"}
 	case says("a simple key"):
-		return &fault{offset: opened, message: `expected "key: value" (check the colon, the space after it and the indentation)`}
+		return &fault{
+			offset:  opened,
+			message: `expected "key: value" (check the colon, the space after it and the indentation)`,
+		}
 	case says("a flow") && at > 0 && strings.HasPrefix(text[at-1:], "${"):
 		from := strings.LastIndexAny(text[:at], " ,[{\n") + 1
 		return unquoted(from)
 	case says("a flow mapping"):
-		return &fault{offset: at, message: fmt.Sprintf(`expected "," or the "}" that closes the "{" on line %d`, e.ContextMark.Line)}
+		return &fault{
+			offset:  at,
+			message: fmt.Sprintf(`expected "," or the "}" that closes the "{" on line %d`, e.ContextMark.Line),
+		}
 	case says("a flow sequence"):
-		return &fault{offset: at, message: fmt.Sprintf(`expected "," or the "]" that closes the "[" on line %d`, e.ContextMark.Line)}
+		return &fault{
+			offset:  at,
+			message: fmt.Sprintf(`expected "," or the "]" that closes the "[" on line %d`, e.ContextMark.Line),
+		}
 	}
 
 	key, _, hasKey := strings.Cut(line, ": ")
 	value := end - len(strings.TrimLeft(line[min(len(key)+1, len(line)):], " "))
 	inValue := hasKey && value <= at && value < end && isWord(strings.TrimLeft(key, " -"))
 	switch {
-	case inValue && strings.ContainsAny(text[value:value+1], "[{") && at < end && strings.ContainsAny(text[at:at+1], ",]}"):
+	case inValue && strings.ContainsAny(text[value:value+1], "[{") &&
+		at < end && strings.ContainsAny(text[at:at+1], ",]}"):
 		return &fault{offset: at, message: fmt.Sprintf("%q follows the end of the value (remove it)", text[at:at+1])}
 	case inValue && strings.HasPrefix(text[value:], "- "):
 		return &fault{offset: value, message: "a list with dashes starts on a line of its own (or write it in [ ])"}
 	case inValue:
 		return secondColon(unquoted(value), text)
 	case says("mapping values are not allowed"):
-		return &fault{offset: start + len(indent), message: "this key continues the value above it (check the indentation, and the colon on the line above)"}
+		return &fault{
+			offset:  start + len(indent),
+			message: "this key continues the value above it (check the indentation, and the colon on the line above)",
+		}
 	case at == start+len(indent) && says("while parsing a block"):
-		return &fault{offset: at, message: "this line is not aligned with the keys or items above it (check the indentation)"}
+		return &fault{
+			offset: at, message: "this line is not aligned with the keys or items above it (check the indentation)",
+		}
 	}
 	return &fault{offset: at, message: "invalid YAML: " + e.Message}
 }
@@ -121,7 +136,8 @@ func yamlFault(text string, err error) *fault {
 func secondColon(f *fault, text string) *fault {
 	value := text[f.offset : f.offset+f.length]
 	if key, _, ok := strings.Cut(value, ": "); ok && isWord(key) {
-		f.message = fmt.Sprintf("a second colon on one line (write {%s} for a mapping, or %s for text)", clip(value), quote(value))
+		f.message = fmt.Sprintf(
+			"a second colon on one line (write {%s} for a mapping, or %s for text)", clip(value), quote(value))
 	}
 	return f
 }

@@ -36,7 +36,9 @@ func ParseAddress(text string) (string, error) {
 		decimal = address(parts, 10)
 	}
 	if hex != "" && decimal != "" && hex != decimal {
-		return "", fmt.Errorf("address %.80q is ambiguous: write %s if it is decimal, as in xorg.conf, or %s if it is hexadecimal", text, decimal, hex)
+		return "", fmt.Errorf(
+			"address %.80q is ambiguous: write %s if it is decimal, as in xorg.conf, or %s if it is hexadecimal",
+			text, decimal, hex)
 	}
 	if a := cmp.Or(hex, decimal); a != "" {
 		return a, nil

@@ -9,7 +9,9 @@ import (
 // zero if the text has none.
 func ParseDevice(text string) (vendor, device uint32, err error) {
 	s := normal(text)
-	bad := fmt.Errorf("device %.80q is not a hex ID such as 2204 or 10de:2204 (to match a product's name, use the key \"name\")", text)
+	bad := fmt.Errorf(
+		"device %.80q is not a hex ID such as 2204 or 10de:2204 (to match a product's name, use the key \"name\")",
+		text)
 
 	var first, second string
 	var paired bool
@@ -21,7 +23,8 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 		if open, end := strings.LastIndex(s, "["), strings.LastIndex(s, "]"); 0 <= open && open < end {
 			s = s[open+1 : end]
 		}
-		if first, second, paired = strings.Cut(s, ":"); !paired {
+		first, second, paired = strings.Cut(s, ":")
+		if !paired {
 			second = s
 		}
 	}
@@ -29,7 +32,8 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 	if _, ok := hexDigits(second); !ok {
 		return 0, 0, bad
 	}
-	if device, err = ParseID("device", second); err != nil {
+	device, err = ParseID("device", second)
+	if err != nil {
 		return 0, 0, err
 	}
 	if device == 0 {
@@ -48,7 +52,8 @@ func ParseDevice(text string) (vendor, device uint32, err error) {
 	// nvidia-smi prints both IDs in one number, the vendor last.
 	switch high, low := device>>16, device&0xffff; {
 	case VendorName(high) != "" && VendorName(low) != "":
-		return 0, 0, fmt.Errorf("device %.80q is ambiguous: write %04x:%04x or %04x:%04x, the vendor first", text, high, low, low, high)
+		return 0, 0, fmt.Errorf(
+			"device %.80q is ambiguous: write %04x:%04x or %04x:%04x, the vendor first", text, high, low, low, high)
 	case VendorName(low) != "":
 		return low, high, nil
 	case VendorName(high) != "" && low != 0:

@@ -16,7 +16,10 @@ func ParseBootID(what, text string) (uint64, error) {
 	s := strings.TrimLeft(strings.TrimPrefix(normal(text), "luid"), "_=: ")
 	s, _, _ = strings.Cut(strings.Trim(s, "{}"), "_phys") // performance counters add the node
 	bad := func() error {
-		return fmt.Errorf("%s %.80q is not a hex number such as 0x1a2b3, two halves such as 0x0_0x1A2B3, or Chromium's decimal high,low", what, text)
+		return fmt.Errorf(
+			"%s %.80q is not a hex number such as 0x1a2b3, two halves such as 0x0_0x1A2B3, or "+
+				"Chromium's decimal high,low",
+			what, text)
 	}
 
 	var luid uint64
@@ -24,7 +27,8 @@ func ParseBootID(what, text string) (uint64, error) {
 	if i := strings.IndexAny(s, ",_:"); i >= 0 {
 		high, low := strings.TrimSpace(s[:i]), strings.TrimSpace(s[i+1:])
 		var ok bool
-		if luid, ok = joinHalves(high, low, s[i] == ','); !ok {
+		luid, ok = joinHalves(high, low, s[i] == ',')
+		if !ok {
 			return 0, bad()
 		}
 		if mayBeDecimal(high) && mayBeDecimal(low) {
@@ -32,7 +36,8 @@ func ParseBootID(what, text string) (uint64, error) {
 		}
 	} else {
 		var err error
-		if luid, err = strconv.ParseUint(strings.TrimPrefix(s, "0x"), 16, 64); err != nil {
+		luid, err = strconv.ParseUint(strings.TrimPrefix(s, "0x"), 16, 64)
+		if err != nil {
 			return 0, bad()
 		}
 		if mayBeDecimal(s) && len(s) < 16 {
@@ -40,7 +45,9 @@ func ParseBootID(what, text string) (uint64, error) {
 		}
 	}
 	if decimal != 0 && decimal != luid {
-		return 0, fmt.Errorf("%s %.80q is ambiguous: write 0x%x if it is decimal, or 0x%x if it is hexadecimal", what, text, decimal, luid)
+		return 0, fmt.Errorf(
+			"%s %.80q is ambiguous: write 0x%x if it is decimal, or 0x%x if it is hexadecimal", what, text, decimal,
+			luid)
 	}
 	if luid == 0 {
 		return 0, errZero(what, text)
@@ -56,7 +63,8 @@ func joinHalves(high, low string, decimal bool) (luid uint64, ok bool) {
 	for _, half := range []string{high, low} {
 		base := 10
 		if !decimal || hasHexPrefix(half) {
-			if half, ok = hexDigits(half); !ok {
+			half, ok = hexDigits(half)
+			if !ok {
 				return 0, false
 			}
 			base = 16

@@ -30,7 +30,8 @@ func HostNames(name string) []string {
 func UserNames(name string) []string {
 	if i := strings.LastIndexByte(name, '\\'); i >= 0 {
 		domain := name[:i]
-		if name = name[i+1:]; strings.Trim(domain, ".") != "" && !strings.Contains(name, "@") {
+		name = name[i+1:]
+		if strings.Trim(domain, ".") != "" && !strings.Contains(name, "@") {
 			name += "@" + domain
 		}
 	}
@@ -56,7 +57,9 @@ func shorten(name string, after int) []string {
 // around it, as in "card1-dp-1" and `\\.\display1`. The text is in lower case.
 func OutputName(text string) string {
 	name := strings.TrimPrefix(text, "/sys/class/drm/")
-	if card, rest, _ := strings.Cut(name, "-"); rest != "" && strings.HasPrefix(card, "card") && isDecimal(card[len("card"):]) {
+	card, rest, _ := strings.Cut(name, "-")
+	if rest != "" && strings.HasPrefix(card, "card") &&
+		isDecimal(card[len("card"):]) {
 		return rest
 	}
 	if rest, ok := strings.CutPrefix(strings.TrimLeft(name, `\`), `.\`); ok && rest != "" {
@@ -78,5 +81,6 @@ func IsOutputName(name string) bool {
 		return name == "built-in"
 	}
 	linuxKind, dashed := strings.CutSuffix(kind, "-")
-	return kind == "display" || dashed && slices.Contains(connectorTypes, linuxKind) && (name[len(kind)] != '0' || linuxKind == "display")
+	return kind == "display" ||
+		dashed && slices.Contains(connectorTypes, linuxKind) && (name[len(kind)] != '0' || linuxKind == "display")
 }

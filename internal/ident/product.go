@@ -19,7 +19,9 @@ type Product struct {
 var (
 	brands = []string{"geforce", "quadro", "tesla", "radeon", "instinct", "iris", "arc"}
 	// idleWords are in a name as one tool prints it, and not as another does.
-	idleWords = []string{"mesa", "graphics", "gpu", "series", "generation", "with", "design", "oem", "lhr", "gddr6x", "refresh"}
+	idleWords = []string{
+		"mesa", "graphics", "gpu", "series", "generation", "with", "design", "oem", "lhr", "gddr6x", "refresh",
+	}
 )
 
 // ParseProducts reads a GPU's name as the box, lspci, nvidia-smi, vulkaninfo,
@@ -33,7 +35,8 @@ func ParseProducts(text string) []Product {
 		if len(all) > 0 {
 			p.inherit(last)
 		}
-		if last = p; p.Brand != "" || len(p.Model) > 0 {
+		last = p
+		if p.Brand != "" || len(p.Model) > 0 {
 			all = append(all, p)
 		}
 	}
@@ -50,7 +53,9 @@ func productPart(s string) string {
 	if open := strings.LastIndex(s, " ["); open >= 0 && len(s)-open == len(" [10de:2204]") && s[open+6] == ':' {
 		s = s[:open]
 	}
-	if open := strings.LastIndex(s, " ["); open >= 0 && strings.HasSuffix(s, "]") && !strings.HasPrefix(s[open:], " [rev") {
+	open := strings.LastIndex(s, " [")
+	if open >= 0 && strings.HasSuffix(s, "]") &&
+		!strings.HasPrefix(s[open:], " [rev") {
 		return s[open+2 : len(s)-1]
 	}
 	return strings.Replace(s, "[amd/ati]", "", 1)
@@ -58,7 +63,8 @@ func productPart(s string) string {
 
 func parseProduct(s string) (p Product) {
 	s, _, _ = strings.Cut(s, " rev. ")
-	for _, same := range [][2]string{{"max-q", "maxq"}, {"laptop", "mobile"}, {"lite hash rate", "lhr"}, {" gb", "gb"}} {
+	synonyms := [][2]string{{"max-q", "maxq"}, {"laptop", "mobile"}, {"lite hash rate", "lhr"}, {" gb", "gb"}}
+	for _, same := range synonyms {
 		s = strings.Replace(s, same[0], same[1], 1)
 	}
 	words := slices.DeleteFunc(strings.FieldsFunc(s, func(r rune) bool { return strings.ContainsRune(" -_,", r) }),
@@ -86,7 +92,8 @@ func parseProduct(s string) (p Product) {
 
 // inherit completes a name that follows a slash from the one before it.
 func (p *Product) inherit(last Product) {
-	if p.Vendor = cmp.Or(p.Vendor, last.Vendor); p.Brand != "" {
+	p.Vendor = cmp.Or(p.Vendor, last.Vendor)
+	if p.Brand != "" {
 		return
 	}
 	p.Brand = last.Brand
@@ -109,7 +116,9 @@ func isModelNumber(word string) bool {
 
 // Words returns the words of the name, in order.
 func (p Product) Words() []string {
-	return slices.DeleteFunc(slices.Concat([]string{p.Vendor, p.Brand}, p.Model, []string{p.Memory}), func(w string) bool { return w == "" })
+	return slices.DeleteFunc(
+		slices.Concat([]string{p.Vendor, p.Brand}, p.Model, []string{p.Memory}),
+		func(w string) bool { return w == "" })
 }
 
 // Key is the same for names that differ only in their spaces.
@@ -122,7 +131,10 @@ func Forms(name, vendor string) []Product {
 	for _, p := range ParseProducts(name) {
 		models := [][]string{p.Model}
 		// Before the RTX 30 series, NVIDIA's driver gave a laptop's chip the desktop card's name.
-		if i := slices.Index(p.Model, "mobile"); i > 0 && (p.Brand == "quadro" || p.Model[0] == "gtx" || p.Brand == "geforce" && strings.HasPrefix(p.Model[1], "20")) {
+		i := slices.Index(p.Model, "mobile")
+		if i > 0 &&
+			(p.Brand == "quadro" || p.Model[0] == "gtx" ||
+				p.Brand == "geforce" && strings.HasPrefix(p.Model[1], "20")) {
 			models = append(models, p.Model[:i])
 		}
 		for _, model := range models {

@@ -26,8 +26,9 @@ func ParseSize(text string) (uint64, error) {
 	// starts a fraction in others. Nobody has thousands of GiB.
 	i := strings.IndexAny(number, ".,")
 	if i > 0 && i == len(number)-4 && i <= 3 && number[0] != '0' && shift < 30 {
-		return 0, fmt.Errorf("size %.80q is ambiguous: write %s if the mark groups thousands, or %s if it starts a fraction",
-			text, strings.TrimSpace(number[:i]+number[i+1:]+" "+strings.ToUpper(unit)),
+		return 0, fmt.Errorf(
+			"size %.80q is ambiguous: write %s if the mark groups thousands, or %s if it starts a fraction", text,
+			strings.TrimSpace(number[:i]+number[i+1:]+" "+strings.ToUpper(unit)),
 			strings.TrimSpace(number[:i]+"."+number[i+1:]+"0 "+strings.ToUpper(unit)))
 	}
 	if strings.Count(number, ",") > 1 {

@@ -21,7 +21,14 @@ type vendor struct {
 }
 
 var vendors = []vendor{
-	{"amd", []uint32{0x1002, 0x1022}, []string{"ati", "amd ati", "advanced micro devices", "advanced micro devices amd ati", "advanced micro devices amd", "radeon"}},
+	{
+		"amd",
+		[]uint32{0x1002, 0x1022},
+		[]string{
+			"ati", "amd ati", "advanced micro devices", "advanced micro devices amd ati",
+			"advanced micro devices amd", "radeon",
+		},
+	},
 	{"intel", []uint32{0x8086}, nil},
 	{"nvidia", []uint32{0x10de}, nil},
 	{"apple", []uint32{0x106b}, nil},
@@ -49,7 +56,10 @@ var vendors = []vendor{
 	{"zhaoxin", []uint32{0x1d17}, nil},
 }
 
-var legalForms = []string{"co", "corp", "corporation", "gmbh", "inc", "incorporated", "limited", "llc", "ltd", "r", "technologies", "technology", "tm"}
+var legalForms = []string{
+	"co", "corp", "corporation", "gmbh", "inc", "incorporated", "limited", "llc", "ltd", "r", "technologies",
+	"technology", "tm",
+}
 
 // VendorName returns the short name of a vendor, or "" if it has none.
 func VendorName(id uint32) string {
@@ -107,11 +117,13 @@ func ParseVendor(text string) (name string, id uint32, err error) {
 	if best := suggest.Closest(s, VendorNames()); best != "" {
 		return "", 0, suggest.Unknown("vendor", text, []string{best})
 	}
-	return "", 0, fmt.Errorf("unknown vendor %.80q (use a name such as intel, amd or nvidia, or a hex ID such as 10de)", text)
+	return "", 0, fmt.Errorf(
+		"unknown vendor %.80q (use a name such as intel, amd or nvidia, or a hex ID such as 10de)", text)
 }
 
 func vendorByID(text, digits string, prefixed bool) (name string, id uint32, err error) {
-	if id, err = parseID("vendor", text, digits, prefixed); err == nil && id == 0 {
+	id, err = parseID("vendor", text, digits, prefixed)
+	if err == nil && id == 0 {
 		err = errZero("vendor", text)
 	}
 	return "", id, err
@@ -152,7 +164,9 @@ func parseID(what, text, digits string, prefixed bool) (uint32, error) {
 	}
 	// No PCI ID has five hex digits, but 8086 in decimal has.
 	if decimal, err := strconv.ParseUint(digits, 10, 16); err == nil && id > 0xffff && !prefixed {
-		return 0, fmt.Errorf("%s %.80q is ambiguous: write 0x%04x if it is decimal, or 0x%x if it is hexadecimal", what, text, decimal, id)
+		return 0, fmt.Errorf(
+			"%s %.80q is ambiguous: write 0x%04x if it is decimal, or 0x%x if it is hexadecimal", what, text, decimal,
+			id)
 	}
 	return uint32(id), nil
 }

@@ -71,7 +71,8 @@ func ParseConstraint(text string) (Constraint, error) {
 		next := comparison{accepts: [3]bool{false, true, false}}
 		explicit := false
 		for _, op := range operators {
-			if s, explicit = strings.CutPrefix(s, op.text); explicit {
+			s, explicit = strings.CutPrefix(s, op.text)
+			if explicit {
 				next.accepts = op.accepts
 				break
 			}
@@ -87,7 +88,8 @@ func ParseConstraint(text string) (Constraint, error) {
 			rest = "" // 535* is 535.*
 		}
 		// A kernel's version goes on after a dash or a plus.
-		if next.version = ParseVersion(s[:end]); next.version == nil || rest != "" && rest[0] != '-' && rest[0] != '+' || isRange(s[:end]) {
+		next.version = ParseVersion(s[:end])
+		if next.version == nil || rest != "" && rest[0] != '-' && rest[0] != '+' || isRange(s[:end]) {
 			return nil, bad
 		}
 		c = append(c, next)

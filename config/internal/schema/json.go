@@ -110,11 +110,17 @@ func (defs definitions) value(k Key) *node {
 		terms.Type, terms.MinKeys = []string{"object"}, 1
 		return &node{AnyOf: []*node{defs.define(k.Name, terms), {Type: []string{"string", "boolean"}, Pattern: `\S`}}}
 	case FileVersion:
-		return &node{Type: []string{"integer", "string"}, Minimum: new(int64(1)), Maximum: policy.Version, Pattern: `^1(\.0)?$`}
+		return &node{
+			Type: []string{"integer", "string"}, Minimum: new(int64(1)), Maximum: policy.Version,
+			Pattern: `^1(\.0)?$`,
+		}
 	case APIVersion:
 		return &node{Type: []string{"string", "number"}, Minimum: new(int64(1)), Pattern: `^[0-9]+([._][0-9]+)?$`}
 	case Uint32:
-		return &node{Type: []string{"integer", "string"}, Minimum: new(int64(0)), Maximum: math.MaxUint32, Pattern: `^([0-9]+|0[xX][0-9a-fA-F]+)$`}
+		return &node{
+			Type: []string{"integer", "string"}, Minimum: new(int64(0)), Maximum: math.MaxUint32,
+			Pattern: `^([0-9]+|0[xX][0-9a-fA-F]+)$`,
+		}
 	case Environment:
 		return &node{
 			Type: []string{"object", "null"}, OtherKeys: new(false),

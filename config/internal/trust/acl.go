@@ -65,7 +65,12 @@ func (f windowsFacts) check(r role) error {
 		harmful = fileWriteData | fileAppendData | deleteRight | writeDAC | writeOwner | genericAll | genericWrite
 	}
 	icacls := `run: icacls "` + f.path + `" `
-	restrict := icacls + "/inheritance:r /grant:r " + f.grant(administrators, "F") + " " + f.grant(system, "F") + " " + f.grant(users, "RX")
+	restrict := icacls + "/inheritance:r /grant:r " + f.grant(
+		administrators, "F",
+	) + " " + f.grant(
+		system, "F",
+	) + " " + f.grant(
+		users, "RX")
 	if f.open {
 		return refusal("anyone may change "+f.path, restrict)
 	}

@@ -31,7 +31,8 @@ func Check(path string) error {
 	}
 	folder := filepath.Dir(steps[len(steps)-1].Path)
 	if slices.ContainsFunc(steps, route.Step.IsLink) { // the searched folder need not be the target's
-		if folder, err = realFolder(path); err != nil {
+		folder, err = realFolder(path)
+		if err != nil {
 			return err
 		}
 	}

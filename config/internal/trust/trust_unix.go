@@ -20,7 +20,8 @@ func checkStep(steps []route.Step, i int, r role) error {
 	if stat, ok := step.Info.Sys().(*syscall.Stat_t); ok {
 		facts.foreign = stat.Uid != 0 && int(stat.Uid) != os.Geteuid()
 	}
-	facts.inShared = slices.ContainsFunc(steps[:i], func(s route.Step) bool { return s.Path == dir && isShared(s.Info.Mode()) })
+	facts.inShared = slices.ContainsFunc(
+		steps[:i], func(s route.Step) bool { return s.Path == dir && isShared(s.Info.Mode()) })
 	err := facts.check(r)
 	if err != nil && isKubernetesVolume(step.Path) {
 		return nil

@@ -42,7 +42,8 @@ func readFacts(path string) (windowsFacts, error) {
 		facts.owner = owner.String()
 	}
 	acl, _, _ := descriptor.DACL() // its only error means that there is none
-	if facts.open = acl == nil; facts.open {
+	facts.open = acl == nil
+	if facts.open {
 		return facts, nil
 	}
 	for i := range uint32(acl.AceCount) {
@@ -51,7 +52,8 @@ func readFacts(path string) (windowsFacts, error) {
 			return facts, err
 		}
 		deny := ace.Header.AceType == windows.ACCESS_DENIED_ACE_TYPE
-		if (deny || ace.Header.AceType == windows.ACCESS_ALLOWED_ACE_TYPE) && ace.Header.AceFlags&windows.INHERIT_ONLY_ACE == 0 {
+		if (deny || ace.Header.AceType == windows.ACCESS_ALLOWED_ACE_TYPE) &&
+			ace.Header.AceFlags&windows.INHERIT_ONLY_ACE == 0 {
 			account := (*windows.SID)(unsafe.Pointer(&ace.SidStart))
 			facts.entries = append(facts.entries, accessEntry{account.String(), uint32(ace.Mask), deny})
 		}

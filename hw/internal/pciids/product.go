@@ -8,7 +8,8 @@ import "strings"
 func Product(name string) string {
 	_, rest, _ := strings.Cut(name, "[")
 	product, _, closed := strings.Cut(rest, "]")
-	if product = strings.TrimSpace(product); !closed || product == "" || strings.HasPrefix(product, "rev") {
+	product = strings.TrimSpace(product)
+	if !closed || product == "" || strings.HasPrefix(product, "rev") {
 		return name
 	}
 	return product

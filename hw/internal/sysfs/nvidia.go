@@ -39,7 +39,8 @@ func NVIDIANodes(t Tree) (devices []*Device) {
 	version := driverVersion(t, NVIDIADriver)
 	for _, name := range t.List("dev") {
 		if numbered(name, "nvidia") {
-			devices = append(devices, &Device{Name: name, Driver: NVIDIADriver, DriverVersion: version, Own: t.Node("dev/" + name)})
+			devices = append(devices,
+				&Device{Name: name, Driver: NVIDIADriver, DriverVersion: version, Own: t.Node("dev/" + name)})
 		}
 	}
 	return devices

@@ -42,7 +42,8 @@ func pciAddress(name, uevent string) string {
 
 // readPCI adds the facts that only a PCI function has.
 func (d *Device) readPCI(t Tree, dir, uevent string) {
-	if d.Address = pciAddress(d.Name, uevent); d.Address == "" {
+	d.Address = pciAddress(d.Name, uevent)
+	if d.Address == "" {
 		return
 	}
 	vendor, device, ok := strings.Cut(property(uevent, "PCI_ID"), ":")

@@ -99,7 +99,8 @@ func (s *scan) followMinor(minor string) {
 func parent(t Tree, minorDir string) (dir, name string) {
 	dir = minorDir + "/device"
 	home, _, _ := strings.Cut(t.Link(minorDir), "/drm/")
-	if name = linkName(t, dir); name == "" || name == ".." {
+	name = linkName(t, dir)
+	if name == "" || name == ".." {
 		name = path.Base(home)
 	}
 	switch {

@@ -12,7 +12,8 @@ import (
 // driver has put the device into D3, while runtime power management, which
 // would wake it on use, takes it for active. Neither attribute touches the device.
 func SwitchedOff(t Tree, d *Device) bool {
-	if !slices.Contains([]string{"amdgpu", "radeon", "nouveau", "i915"}, d.Driver) || len(d.Outputs) > 0 && d.BootVGA == "1" {
+	if !slices.Contains([]string{"amdgpu", "radeon", "nouveau", "i915"}, d.Driver) ||
+		len(d.Outputs) > 0 && d.BootVGA == "1" {
 		return false
 	}
 	dir := pciDevices + "/" + d.Name

@@ -10,7 +10,9 @@ import (
 // The two GPUs of a made-up laptop, as the Vulkan test driver shows them.
 var (
 	Intel  = rig.GPU{Name: "Intel Iris Xe", VendorID: 0x8086, DeviceID: 0x9a49, Address: "0000:00:02.0"}
-	NVIDIA = rig.GPU{Name: "NVIDIA GeForce RTX 3090", VendorID: 0x10de, DeviceID: 0x2204, Address: "0000:01:00.0", Discrete: true}
+	NVIDIA = rig.GPU{
+		Name: "NVIDIA GeForce RTX 3090", VendorID: 0x10de, DeviceID: 0x2204, Address: "0000:01:00.0", Discrete: true,
+	}
 )
 
 // WriteVulkanRoot is WriteRoot for GPUs of the Vulkan test driver. Those that

@@ -26,7 +26,10 @@ func Link(tb testing.TB, dir string) string {
 		mkdir(tb, local(dir, "sys/devices/"+parent))
 		entries, _ := os.ReadDir(local(dir, "sys/bus/"+bus+"/devices")) // a root may lack a bus
 		for _, entry := range entries {
-			listed, home := local(dir, "sys/bus/"+bus+"/devices/"+entry.Name()), local(dir, "sys/devices/"+parent+"/"+entry.Name())
+			listed, home := local(
+				dir, "sys/bus/"+bus+"/devices/"+entry.Name(),
+			), local(
+				dir, "sys/devices/"+parent+"/"+entry.Name())
 			check(tb, os.Rename(listed, home))
 			link(listed, home)
 		}

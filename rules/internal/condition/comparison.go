@@ -56,13 +56,15 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 	case key.Type == match.AppName && partOfText[operator] != "":
 		if text, ok := operand.(*ast.StringNode); ok && text.Value != "" && !HasWildcard(text.Value) {
 			r.mention(key.Fact, strings.ToLower(text.Value))
-			return call("glob", member(owner, "name*"), str(fmt.Sprintf(partOfText[operator], strings.ToLower(text.Value))))
+			return call(
+				"glob", member(owner, "name*"), str(fmt.Sprintf(partOfText[operator], strings.ToLower(text.Value))))
 		}
 	case operator == "==" || operator == "has":
 		return r.anyOf(key, owner, []ast.Node{operand})
 	case operator == "in" && isList && len(list.Nodes) > 0:
 		return r.anyOf(key, owner, list.Nodes)
-	case mirrored(operator) != "" && (key.Type == match.Vendor || key.Type == match.Device) && strings.HasSuffix(f.field, "_id"):
+	case mirrored(operator) != "" && (key.Type == match.Vendor || key.Type == match.Device) &&
+		strings.HasSuffix(f.field, "_id"):
 		// IDs are written with four digits, so their text sorts as they do.
 		if text, ok := r.literal(operand); ok {
 			_, canonical, err := test(key, owner, text)
@@ -151,7 +153,8 @@ func (r *rewriter) checkHelper(place *ast.Node, n *ast.CallNode) {
 	switch {
 	case name == "size":
 		var size uint64
-		if size, err = ident.ParseSize(last.Value); err == nil && len(n.Arguments) == 1 {
+		size, err = ident.ParseSize(last.Value)
+		if err == nil && len(n.Arguments) == 1 {
 			ast.Patch(place, &ast.IntegerNode{Value: int(size)})
 		}
 	case name == "version":

@@ -55,7 +55,9 @@ func (c *Compiler) Prefer(text policy.Text) (*Program, []Problem) {
 		return nil, nil
 	}
 	s := &source{policy: c.policy, text: text.Value, pos: text.Pos}
-	return c.finish(s, c.tree(s, gpuGlobals), "prefer must give a number, or true or false", reflect.Bool, reflect.Int, reflect.Float64)
+	return c.finish(
+		s, c.tree(s, gpuGlobals), "prefer must give a number, or true or false", reflect.Bool, reflect.Int,
+		reflect.Float64)
 }
 
 func (c *Compiler) condition(cond policy.Condition, keys []match.Key, globals []string) (*Program, []Problem) {
@@ -66,7 +68,9 @@ func (c *Compiler) condition(cond policy.Condition, keys []match.Key, globals []
 	p, problems := c.finish(s, c.tree(s, globals), "a condition must be true or false", reflect.Bool)
 	if len(problems) > 0 {
 		if mapping := asMapping(cond.Expr.Value, keys); mapping != "" {
-			problems = []Problem{{s.pos, fmt.Sprintf("%.80q is a value without its key (write %s)", strings.TrimSpace(s.text), mapping)}}
+			problems = []Problem{
+				{s.pos, fmt.Sprintf("%.80q is a value without its key (write %s)", strings.TrimSpace(s.text), mapping)},
+			}
 		}
 	}
 	return p, problems
@@ -123,15 +127,20 @@ func (c *Compiler) parse(s *source, globals []string) ast.Node {
 		return nil
 	}
 	if cost > maxCost {
-		return refuse("the expression could take more than the limit of %d steps (nest fewer loops, or shorten its ranges and patterns)", maxCost)
+		return refuse(
+			"the expression could take more than the limit of %d steps "+
+				"(nest fewer loops, or shorten its ranges and patterns)",
+			maxCost)
 	}
 	return tree.Node
 }
 
 // charge adds to the policy's cost, and reports whether that is within the limit.
 func (c *Compiler) charge(s *source, pos policy.Pos, cost int) bool {
-	if c.cost += cost; c.cost > maxTotalCost && c.cost-cost <= maxTotalCost {
-		s.problems = append(s.problems, Problem{pos, fmt.Sprintf("the policy's conditions together are past the limit of %d steps", maxTotalCost)})
+	c.cost += cost
+	if c.cost > maxTotalCost && c.cost-cost <= maxTotalCost {
+		s.problems = append(s.problems,
+			Problem{pos, fmt.Sprintf("the policy's conditions together are past the limit of %d steps", maxTotalCost)})
 	}
 	return c.cost <= maxTotalCost
 }
@@ -168,7 +177,9 @@ func (c *Compiler) finish(s *source, node ast.Node, demand string, want ...refle
 		return nil, []Problem{s.problem(err)}
 	}
 	if kind := result.Kind(); kind != reflect.Interface && !slices.Contains(want, kind) {
-		return nil, []Problem{{s.pos, fmt.Sprintf("%s, but this gives %s (compare it with something)", demand, describe(kind))}}
+		return nil, []Problem{
+			{s.pos, fmt.Sprintf("%s, but this gives %s (compare it with something)", demand, describe(kind))},
+		}
 	}
 	code, err := compiler.Compile(tree, c.exprConfig())
 	if err != nil {

@@ -217,7 +217,8 @@ func (w *worlds) version(node ast.Node) evaluator {
 		}
 		prefix := ""
 		for _, part := range version {
-			samples = append(samples, fmt.Sprint(prefix, part), fmt.Sprint(prefix, part+1), fmt.Sprint(prefix, part, ".1"))
+			samples = append(samples,
+				fmt.Sprint(prefix, part), fmt.Sprint(prefix, part+1), fmt.Sprint(prefix, part, ".1"))
 			prefix += fmt.Sprint(part, ".")
 		}
 	}

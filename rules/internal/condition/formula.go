@@ -217,7 +217,8 @@ func combine(op Operator, read func(ast.Node) (Formula, bool), nodes ...ast.Node
 	f := Formula{Operator: op, Operands: make([]Formula, len(nodes))}
 	for i, node := range nodes {
 		var ok bool
-		if f.Operands[i], ok = read(node); !ok {
+		f.Operands[i], ok = read(node)
+		if !ok {
 			return f, false
 		}
 	}

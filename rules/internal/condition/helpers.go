@@ -17,8 +17,12 @@ var helperNames = []string{"glob", "size", "version"}
 // checker has held the arguments to the declared signatures.
 func helpers() []expr.Option {
 	return []expr.Option{
-		expr.Function("glob", globHelper, new(func(string, string) bool), new(func([]string, string) bool), new(func(product, string) bool)),
-		expr.Function("among", amongHelper, new(func(string, set) bool), new(func([]string, set) bool), new(func(product, set) bool)),
+		expr.Function(
+			"glob", globHelper, new(func(string, string) bool), new(func([]string, string) bool),
+			new(func(product, string) bool)),
+		expr.Function(
+			"among", amongHelper, new(func(string, set) bool), new(func([]string, set) bool),
+			new(func(product, set) bool)),
 		expr.Function("size", sizeHelper, new(func(string) int)),
 		expr.Function("version", versionHelper, new(func(string, string) bool), new(func(versions, string) bool),
 			new(func(versions, ident.Constraint) bool)),
@@ -73,7 +77,8 @@ func versionHelper(args ...any) (any, error) {
 	want, ok := args[1].(ident.Constraint)
 	if !ok {
 		var err error
-		if want, err = ident.ParseConstraint(args[1].(string)); err != nil {
+		want, err = ident.ParseConstraint(args[1].(string))
+		if err != nil {
 			return nil, err
 		}
 	}

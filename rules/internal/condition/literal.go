@@ -54,6 +54,8 @@ func (l Literal) Key() match.Key {
 func (c *Compiler) Alone(l Literal) *Program {
 	key := l.Key()
 	c.cost = 0
-	p, _ := c.condition(policy.Condition{Terms: []policy.Term{{Key: key.Name, Values: []policy.Text{{Value: l.typed}}}}}, []match.Key{key}, nil)
+	p, _ := c.condition(
+		policy.Condition{Terms: []policy.Term{{Key: key.Name, Values: []policy.Text{{Value: l.typed}}}}},
+		[]match.Key{key}, nil)
 	return p
 }

@@ -32,11 +32,16 @@ func (s *source) term(term policy.Term, keys []match.Key) ast.Node {
 		if err != nil {
 			s.problems = append(s.problems, Problem{value.Pos, err.Error()})
 		}
-		s.mentions = append(s.mentions, mention{fact: key.Fact, value: canonical, typed: value.Value, pos: &term.Values[i].Pos})
+		s.mentions = append(s.mentions,
+			mention{fact: key.Fact, value: canonical, typed: value.Value, pos: &term.Values[i].Pos})
 		tests[i] = node
 	}
 	if key.Type == match.Version && len(s.problems) == 0 && coverAllVersions(term.Values) {
-		s.problems = append(s.problems, Problem{term.Pos, `a list means any of its values, and these match every version (write a range as one value, as in ">= 535, < 550")`})
+		s.problems = append(s.problems, Problem{
+			term.Pos,
+			`a list means any of its values, and these match every version ` +
+				`(write a range as one value, as in ">= 535, < 550")`,
+		})
 	}
 	const longList = 8
 	if len(tests) >= longList && len(s.problems) == 0 {
@@ -101,8 +106,9 @@ func coverAllVersions(values []policy.Text) bool {
 	a, _ := ident.ParseConstraint(values[0].Value) // both have been checked
 	b, _ := ident.ParseConstraint(values[1].Value)
 	samples := []ident.Version{{0}, {1 << 60}, ident.ParseVersion(values[0].Value), ident.ParseVersion(values[1].Value)}
-	return !slices.ContainsFunc(samples, func(v ident.Version) bool { return !a.Allows(v, nil) && !b.Allows(v, nil) }) &&
-		slices.ContainsFunc(samples, func(v ident.Version) bool { return a.Allows(v, nil) && b.Allows(v, nil) })
+	inNeither := func(v ident.Version) bool { return !a.Allows(v, nil) && !b.Allows(v, nil) }
+	inBoth := func(v ident.Version) bool { return a.Allows(v, nil) && b.Allows(v, nil) }
+	return !slices.ContainsFunc(samples, inNeither) && slices.ContainsFunc(samples, inBoth)
 }
 
 // asMapping returns the mapping that a value alone was most likely meant as,
@@ -112,7 +118,8 @@ func asMapping(text string, keys []match.Key) string {
 	first, _, _ := strings.Cut(text, ".")
 	_, isField := findFact("", text)
 	if text == "" || isField || strings.ContainsAny(text, `"'=<>!&|(),[]{}`) || slices.Contains(gpuGlobals, first) ||
-		first != text && suggest.Closest(first, gpuGlobals) != "" || slices.ContainsFunc(strings.Fields(text), isLogical) {
+		first != text && suggest.Closest(first, gpuGlobals) != "" ||
+		slices.ContainsFunc(strings.Fields(text), isLogical) {
 		return ""
 	}
 	write := func(key string) string {
@@ -127,7 +134,9 @@ func asMapping(text string, keys []match.Key) string {
 			continue
 		}
 		// A bare number is a vendor only if it is a known one.
-		if _, canonical, err := test(key, &ast.IdentifierNode{}, text); err == nil && (name != "vendor" || isVendor(canonical)) {
+		_, canonical, err := test(key, &ast.IdentifierNode{}, text)
+		if err == nil &&
+			(name != "vendor" || isVendor(canonical)) {
 			return write(name)
 		}
 	}

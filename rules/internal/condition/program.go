@@ -62,12 +62,15 @@ func (p *Program) failure(result any, err error, want string) *Problem {
 
 // Reads reports whether the program reads any of the facts, such as "gpu.luid".
 func (p *Program) Reads(facts ...string) bool {
-	return p != nil && slices.ContainsFunc(p.source.mentions, func(m mention) bool { return slices.Contains(facts, m.fact) })
+	return p != nil &&
+		slices.ContainsFunc(p.source.mentions, func(m mention) bool { return slices.Contains(facts, m.fact) })
 }
 
 // ReadsRequest reports whether the program may read anything of the request.
 func (p *Program) ReadsRequest() bool {
-	return p != nil && (strings.Contains(p.source.text, "app") || p.Reads("app.name", "app.user", "app.tags", "app.power", "app.backend"))
+	return p != nil &&
+		(strings.Contains(p.source.text, "app") ||
+			p.Reads("app.name", "app.user", "app.tags", "app.power", "app.backend"))
 }
 
 // ReadsAnything reports whether the program names any fact.

@@ -87,7 +87,8 @@ func simplifyIn(place *ast.Node, n *ast.BinaryNode) {
 	switch list := n.Right.(type) {
 	case *ast.BinaryNode: // gpu.vram in a..b
 		if list.Operator == ".." && isPlainField(n.Left) {
-			ast.Patch(place, binary("and", at(n, binary(">=", n.Left, list.Left)), at(n, binary("<=", n.Left, list.Right))))
+			ast.Patch(
+				place, binary("and", at(n, binary(">=", n.Left, list.Left)), at(n, binary("<=", n.Left, list.Right))))
 		}
 	case *ast.BuiltinNode: // "ati" in map(gpus, .vendor)
 		if field := predicate(list, "map"); field != nil && isPlainField(field.Node) && isLiteral(n.Left) {
@@ -104,12 +105,14 @@ func simplifyBuiltin(place *ast.Node, n *ast.BuiltinNode) {
 		if len(n.Arguments) == 1 {
 			*place = n.Arguments[0]
 		}
-	case (n.Name == "first" || n.Name == "last" || n.Name == "find") && isPlainField(n.Arguments[0]): // of outputs or tags
+	case (n.Name == "first" || n.Name == "last" || n.Name == "find") && isPlainField(n.Arguments[0]):
+		// That field is the outputs or the tags.
 		ast.Patch(place, binary("??", n, str("")))
 	case predicate(n, "any") != nil && isLiteral(n.Arguments[0]): // any(["2204"], # == gpu.device_id)
 		if test, ok := predicate(n, "any").Node.(*ast.BinaryNode); ok && test.Operator == "==" {
 			for _, sides := range [][2]ast.Node{{test.Left, test.Right}, {test.Right, test.Left}} {
-				if _, isElement := sides[0].(*ast.PointerNode); isElement && isPlainField(sides[1]) && !readsElement(sides[1]) {
+				if _, isElement := sides[0].(*ast.PointerNode); isElement && isPlainField(sides[1]) &&
+					!readsElement(sides[1]) {
 					ast.Patch(place, binary("in", sides[1], n.Arguments[0]))
 				}
 			}

@@ -97,7 +97,8 @@ func (s *source) locate(offset int) policy.Pos {
 	for n, r := range []rune(s.text) {
 		// The file may spell other characters as escapes.
 		if ' ' < r && r < unicode.MaxASCII {
-			if want = append(want, r); n >= offset {
+			want = append(want, r)
+			if n >= offset {
 				break
 			}
 		}
@@ -107,7 +108,8 @@ func (s *source) locate(offset int) policy.Pos {
 		at.Column++
 		started := at.Line > s.pos.Line || at.Line == s.pos.Line && at.Column >= s.pos.Column
 		if started && len(want) > 0 && r == want[0] {
-			if want = want[1:]; len(want) == 0 {
+			want = want[1:]
+			if len(want) == 0 {
 				return at
 			}
 		}

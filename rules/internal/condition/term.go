@@ -19,7 +19,8 @@ import (
 // they take the same spellings. The expression is false if the fact is unknown.
 func test(key match.Key, owner ast.Node, text string) (node ast.Node, canonical string, err error) {
 	_, field, _ := strings.Cut(key.Fact, ".")
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return nil, "", errors.New(key.Name + " has an empty value")
 	}
 	if err := checkNegation(key, text); err != nil {
@@ -81,7 +82,8 @@ func textTest(key match.Key, owner ast.Node, field, text string) (ast.Node, stri
 	}
 	switch key.Fact {
 	case "app.name":
-		if text = ident.AppName(text); text == "" {
+		text = ident.AppName(text)
+		if text == "" {
 			return nil, "", errors.New(key.Name + " has no name before its .exe")
 		}
 		if !HasWildcard(text) {
@@ -164,7 +166,8 @@ func checkText(key match.Key, text string) error {
 	var cure string
 	switch {
 	case !free && strings.ContainsAny(text, ",|[]"):
-		cure = `this is one value, in which only * and ? are special (write a list in brackets, or match the character with "?")`
+		cure = `this is one value, in which only * and ? are special ` +
+			`(write a list in brackets, or match the character with "?")`
 	case key.Type == match.AppName && strings.ContainsAny(text, `/\`):
 		cure = "a program is matched by its name alone (leave the folder out)"
 	case key.Fact == "app.user" && strings.Contains(text, `\`) && (HasWildcard(text) || strings.HasSuffix(text, `\`)):

@@ -141,7 +141,9 @@ func (v *vetter) operatorCost(n *ast.BinaryNode) int {
 
 func (v *vetter) builtinCost(n *ast.BuiltinNode) int {
 	if !slices.Contains(Builtins, n.Name) {
-		v.fail(n, fmt.Errorf("the function %s cannot be used in a policy (use %s)", n.Name, suggest.Either(slices.Concat(helperNames, Builtins))))
+		v.fail(n, fmt.Errorf(
+			"the function %s cannot be used in a policy (use %s)", n.Name,
+			suggest.Either(slices.Concat(helperNames, Builtins))))
 	}
 	steps := 1
 	for _, arg := range n.Arguments {
@@ -163,13 +165,16 @@ func (v *vetter) checkGlobal(n *ast.IdentifierNode) {
 	f, isField := findFact("", n.Value)
 	switch {
 	case n.Value == "gpu":
-		v.fail(n, errors.New(`"when" tests the request and the host, not one GPU (move this under "gpu", or write any(gpus, …))`))
+		v.fail(n, errors.New(
+			`"when" tests the request and the host, not one GPU (move this under "gpu", or write any(gpus, …))`))
 	case isField:
 		v.fail(n, fmt.Errorf("unknown name %q (did you mean %q?)", n.Value, f))
 	case suggest.Closest(n.Value, v.globals) != "":
 		v.fail(n, suggest.Unknown("name", n.Value, v.globals))
 	default:
-		v.fail(n, fmt.Errorf("unknown name %.80q (put text in quotes; the names are %s)", n.Value, suggest.Either(v.globals)))
+		v.fail(
+			n,
+			fmt.Errorf("unknown name %.80q (put text in quotes; the names are %s)", n.Value, suggest.Either(v.globals)))
 	}
 }
 

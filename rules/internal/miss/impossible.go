@@ -28,7 +28,8 @@ func Impossible(fact, value string) string {
 	}
 	switch isPattern := condition.HasWildcard(value); {
 	case isRegexp(fact, value):
-		return "this looks like a regular expression, but only * and ? are special (write a pattern with those, or an expression with matches)"
+		return "this looks like a regular expression, but only * and ? are special " +
+			"(write a pattern with those, or an expression with matches)"
 	case value[0] == '$' || value[0] == '%' || strings.ContainsAny(value, ";{"):
 		return "only * and ? are special, and nothing is expanded (write several values as a list)"
 	case fact == "app.user" && value[0] == '@':
@@ -59,7 +60,9 @@ func Impossible(fact, value string) string {
 const xrandr = "connectors have the kernel's names, such as HDMI-A-1 and DP-1, not xrandr's"
 
 // userDrivers are Mesa's and Xorg's.
-var userDrivers = []string{"mesa", "iris", "crocus", "anv", "radeonsi", "radv", "nvk", "zink", "llvmpipe", "lavapipe", "modesetting"}
+var userDrivers = []string{
+	"mesa", "iris", "crocus", "anv", "radeonsi", "radv", "nvk", "zink", "llvmpipe", "lavapipe", "modesetting",
+}
 
 // Unseen names a character of text that is not what it seems, or returns "".
 func Unseen(text string) string {
@@ -67,7 +70,8 @@ func Unseen(text string) string {
 		switch {
 		case ' ' <= r && r <= '~':
 		case unicode.IsControl(r):
-			return fmt.Sprintf(`it holds the control character %s (inside "…" a backslash starts an escape: use '…')`,
+			return fmt.Sprintf(`it holds the control character %s `+
+				`(inside "…" a backslash starts an escape: use '…')`,
 				strings.Trim(strconv.QuoteRune(r), "'"))
 		case unicode.IsSpace(r) || unicode.Is(unicode.Cf, r):
 			return fmt.Sprintf("it holds the invisible character %U (type the value again)", r)
@@ -86,8 +90,10 @@ func isRegexp(fact, value string) bool {
 		signs = append(signs, ".*") // elsewhere, as in org.gnome.*, the dot may be meant
 	}
 	// The account of a Windows machine ends in "$".
-	return strings.HasPrefix(value, "^") || strings.HasPrefix(value, ".*") || strings.HasSuffix(value, "$") && fact != "app.user" ||
-		strings.ContainsAny(value, `.\(|[`) && slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(value, sign) })
+	return strings.HasPrefix(value, "^") || strings.HasPrefix(value, ".*") ||
+		strings.HasSuffix(value, "$") && fact != "app.user" ||
+		strings.ContainsAny(value, `.\(|[`) &&
+			slices.ContainsFunc(signs, func(sign string) bool { return strings.Contains(value, sign) })
 }
 
 func noName(value string) string {
@@ -101,7 +107,8 @@ func noName(value string) string {
 		return "this is a model's ID (use the key device)"
 	}
 	// NVIDIA's chips, from GK104 to AD102.
-	if len(value) == len("ga102") && slices.Contains([]string{"gk10", "gm10", "gm20", "gp10", "tu10", "tu11", "ga10", "ad10", "gb20"}, value[:4]) {
+	if len(value) == len("ga102") &&
+		slices.Contains([]string{"gk10", "gm10", "gm20", "gp10", "tu10", "tu11", "ga10", "ad10", "gb20"}, value[:4]) {
 		return "this is a chip (use the product's name, which lspci puts in brackets)"
 	}
 	return ""
@@ -126,7 +133,7 @@ func noID(value string) string {
 		cure = "use the key vendor"
 	case strings.HasPrefix(value, "/dev/"):
 		cure = "compare gpu.render_node or gpu.card_node in an expression"
-	case rest != "" && scheme != "pci" && !strings.ContainsFunc(scheme, func(r rune) bool { return r < 'a' || r > 'z' }):
+	case rest != "" && scheme != "pci" && strings.Trim(scheme, "abcdefghijklmnopqrstuvwxyz") == "":
 		return ""
 	}
 	return "this is no GPU's id (" + cure + ")"

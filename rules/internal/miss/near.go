@@ -35,7 +35,9 @@ var commandsOf = map[string][]string{
 // App reports whether a program's name is nearly the wanted one.
 func App(want, have string) bool {
 	if condition.HasWildcard(want) {
-		return dotStar(want, have) || ident.AppStem(want) != want && condition.Glob(ident.AppStem(want), have) && letters(ident.AppStem(want)) != ""
+		return dotStar(want, have) ||
+			ident.AppStem(want) != want && condition.Glob(ident.AppStem(want), have) &&
+				letters(ident.AppStem(want)) != ""
 	}
 	// As in "Google Chrome" and vscode.
 	if slices.Contains(commandsOf[letters(want)], have) {
@@ -55,7 +57,9 @@ func App(want, have string) bool {
 	}
 	// As in org.blender.blender, blender.appimage and "blender --background".
 	parts := func(r rune) bool { return r == '.' || r == ' ' }
-	if before, after, found := strings.Cut(want, have); found && (before == "" || parts(lastRune(before))) && (after == "" || parts(rune(after[0]))) {
+	before, after, found := strings.Cut(want, have)
+	if found && (before == "" || parts(lastRune(before))) &&
+		(after == "" || parts(rune(after[0]))) {
 		return true
 	}
 	return Tag(want, have)
@@ -73,7 +77,8 @@ func Tag(want, have string) bool {
 	isWord := func(s string) bool {
 		return !strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsLetter(r) })
 	}
-	return samePunctuationApart(want, have) || max(len(want), len(have)) >= shortest && isWord(want) && isWord(have) && suggest.IsSlip(want, have)
+	return samePunctuationApart(want, have) ||
+		max(len(want), len(have)) >= shortest && isWord(want) && isWord(have) && suggest.IsSlip(want, have)
 }
 
 // Host reports whether two hosts differ only by their domain or their punctuation.
@@ -81,7 +86,8 @@ func Host(want, have string) bool {
 	wantShort, domain, _ := strings.Cut(want, ".")
 	haveShort, _, _ := strings.Cut(have, ".")
 	if condition.HasWildcard(want) {
-		return dotStar(want, have) || haveShort == have && domain != "" && letters(wantShort) != "" && condition.Glob(wantShort, have)
+		return dotStar(want, have) ||
+			haveShort == have && domain != "" && letters(wantShort) != "" && condition.Glob(wantShort, have)
 	}
 	isAddress := digits(want) == letters(want)
 	return want == "localhost" || !isAddress && samePunctuationApart(unpadded(wantShort), unpadded(haveShort))
@@ -96,7 +102,8 @@ func User(want, have string) bool {
 // Driver reports whether a GPU's kernel driver is nearly the wanted one.
 func Driver(want, have, vendor string) bool {
 	// NVIDIA's own driver has its vendor's name, and is not nouveau.
-	return want == vendor && vendor != "nvidia" || strings.HasPrefix(have, want) || strings.HasPrefix(want, have) || Tag(want, have)
+	return want == vendor && vendor != "nvidia" || strings.HasPrefix(have, want) || strings.HasPrefix(want, have) ||
+		Tag(want, have)
 }
 
 // variants are the words that make another product of a name.
@@ -106,14 +113,18 @@ var variants = []string{"ti", "super", "xt", "xtx", "gre", "mobile", "maxq", "ad
 // that is then likely to be the name of a real sibling.
 func Product(want, have, vendor string) (near, sibling bool) {
 	// Most names are of another model, which is quick to see.
-	numbers := slices.DeleteFunc(strings.FieldsFunc(want, func(r rune) bool { return !unicode.IsDigit(r) }), func(n string) bool { return len(n) < 3 })
+	numbers := slices.DeleteFunc(
+		strings.FieldsFunc(want, func(r rune) bool { return !unicode.IsDigit(r) }),
+		func(n string) bool { return len(n) < 3 })
 	if len(numbers) > 0 && !slices.ContainsFunc(numbers, func(n string) bool { return strings.Contains(have, n) }) {
 		return false, false
 	}
 	forms := ident.Forms(have, vendor)
 	if condition.HasWildcard(want) {
 		pattern := strings.NewReplacer(" ", "", "-", "", "graphics", "").Replace(want)
-		return slices.ContainsFunc(forms, func(form ident.Product) bool { return condition.Glob(pattern, form.Key()) }), false
+		return slices.ContainsFunc(
+			forms, func(form ident.Product) bool { return condition.Glob(pattern, form.Key()) },
+		), false
 	}
 	isVariant := func(word string) bool { return slices.Contains(variants, word) }
 	// Chromium puts the name in brackets, among other things.
@@ -124,12 +135,15 @@ func Product(want, have, vendor string) (near, sibling bool) {
 			}
 			lacking, extra := without(form.Words(), p.Words()), without(p.Words(), form.Words())
 			a, b := p.Key(), form.Key()
+			lacksOnlyVariants := !slices.ContainsFunc(lacking, func(w string) bool { return !isVariant(w) })
+			isFromShop := len(lacking) == 0 && digits(b) != "" && !slices.ContainsFunc(extra, isVariant) &&
+				(p.Brand == form.Brand || len(form.Model) > 1)
+			hasSlip := len(extra) == 1 && digits(extra[0]) == "" && !isVariant(extra[0]) &&
+				len(a) > len("rx580") && suggest.IsSlip(a, b)
 			switch {
-			case len(extra) == 0 && len(lacking) > 0 && !slices.ContainsFunc(lacking, func(w string) bool { return !isVariant(w) }):
+			case len(extra) == 0 && len(lacking) > 0 && lacksOnlyVariants:
 				return true, true
-			case len(extra) == 0, // a part of the name
-				len(lacking) == 0 && digits(b) != "" && !slices.ContainsFunc(extra, isVariant) && (p.Brand == form.Brand || len(form.Model) > 1), // a shop's name
-				len(extra) == 1 && digits(extra[0]) == "" && !isVariant(extra[0]) && len(a) > len("rx580") && suggest.IsSlip(a, b):
+			case len(extra) == 0, isFromShop, hasSlip: // the first is a part of the name
 				near = true
 			}
 		}

@@ -121,7 +121,8 @@ func classOf(t condition.Test) (c class, rest string) {
 // below returns the range of the classes that start with a prefix.
 func (t *text) below(prefix string) (from, to int) {
 	from, _ = slices.BinarySearchFunc(t.classes, class{prefix, false}, compareClasses)
-	return from, from + sort.Search(len(t.classes)-from, func(i int) bool { return !strings.HasPrefix(t.classes[from+i].text, prefix) })
+	return from, from + sort.Search(
+		len(t.classes)-from, func(i int) bool { return !strings.HasPrefix(t.classes[from+i].text, prefix) })
 }
 
 func (s *Space) where(t *text, from, to int, holds func(class) bool) Set {

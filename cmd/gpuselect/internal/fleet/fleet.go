@@ -41,7 +41,8 @@ func Open(root string) (*Fleet, error) {
 	f := &Fleet{read: func(name string) (*hw.Machine, error) { return hw.ReadSnapshot(filepath.Join(root, name)) }}
 	err := f.list(root, "", nil)
 	if err == nil && len(f.Names) == 0 {
-		err = fmt.Errorf("%s holds no snapshot (save one on each machine with `gpuselect list --json > NAME.json`)", root)
+		err = fmt.Errorf(
+			"%s holds no snapshot (save one on each machine with `gpuselect list --json > NAME.json`)", root)
 	}
 	return f, err
 }

@@ -80,7 +80,9 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 		if _, seen := index[handle]; !seen {
 			index[handle] = len(groups)
 			k := handle.Value()
-			groups = append(groups, Group{Outcome: k.Outcome, Warnings: strings.FieldsFunc(k.warnings, func(r rune) bool { return r == 0 })})
+			groups = append(groups, Group{
+				Outcome: k.Outcome, Warnings: strings.FieldsFunc(k.warnings, func(r rune) bool { return r == 0 }),
+			})
 		}
 		groups[index[handle]].Machines = append(groups[index[handle]].Machines, name)
 	})

@@ -60,7 +60,8 @@ func ReadSuite(path string) (*Suite, error) {
 		return nil, err
 	}
 	data, err := document.ReadAll(file, document.MaxSize)
-	if err = errors.Join(err, file.Close()); err != nil {
+	err = errors.Join(err, file.Close())
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	r := suiteReader{document.Parse(path, data), filepath.Dir(path)}
@@ -70,7 +71,10 @@ func ReadSuite(path string) (*Suite, error) {
 		case "version":
 			v := r.text(f)
 			if major, minor, ok := ident.ParseMajorMinor(v); v != "" && (!ok || major != suiteVersion || minor != 0) {
-				r.Errorf(f.Value.Pos, "version %.20s is not one that this gpuselect reads (write version: %d, or upgrade it)", v, suiteVersion)
+				r.Errorf(
+					f.Value.Pos,
+					"version %.20s is not one that this gpuselect reads (write version: %d, or upgrade it)", v,
+					suiteVersion)
 			}
 		case "policy":
 			s.Policy = r.path(f)

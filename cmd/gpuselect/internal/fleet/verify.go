@@ -118,7 +118,8 @@ func (c *Case) judge(facts *rules.Facts, d *rules.Decision) Result {
 // under each entry that applies.
 func ruleReasons(x rules.Explanation, rule string, wanted []*hw.GPU) []string {
 	var reasons []string
-	if rule != "" && rule != NoRule && !slices.ContainsFunc(x.Rules, func(o rules.Outcome) bool { return o.Name == rule }) {
+	if rule != "" && rule != NoRule &&
+		!slices.ContainsFunc(x.Rules, func(o rules.Outcome) bool { return o.Name == rule }) {
 		reasons = append(reasons, fmt.Sprintf("the policy has no rule %q", rule))
 	}
 	isWanted := func(v rules.Verdict) bool {

@@ -67,7 +67,10 @@ func Policy(m *hw.Machine) string {
 		if len(g.Outputs) > 0 {
 			title += ", with a screen on " + plain.Line(strings.Join(g.Outputs, ", "))
 		}
-		fmt.Fprintf(&rules, "\n  # %s\n  - name: %s\n    when: {tag: %[2]s} # or, for programs: {app: [freecad, \"blender*\"]}\n    gpu: {%s}\n",
+		fmt.Fprintf(
+			&rules,
+			"\n  # %s\n  - name: %s\n    when: {tag: %[2]s} # or, for programs: {app: [freecad, "+
+				"\"blender*\"]}\n    gpu: {%s}\n",
 			title, name, lastingKeys(g, gpus))
 	}
 	text := fmt.Sprintf(head, paths[m.Host.OS])
@@ -88,7 +91,9 @@ func lastingKeys(g hw.GPU, all []hw.GPU) string {
 	}
 	keys := fmt.Sprintf(`device: "%04x:%04x"`, uint32(g.VendorID), uint32(g.DeviceID))
 	switch {
-	case !slices.ContainsFunc(all, func(o hw.GPU) bool { return o.ID != g.ID && o.VendorID == g.VendorID && o.DeviceID == g.DeviceID }):
+	case !slices.ContainsFunc(all, func(o hw.GPU) bool {
+		return o.ID != g.ID && o.VendorID == g.VendorID && o.DeviceID == g.DeviceID
+	}):
 	case g.Address != "":
 		keys += fmt.Sprintf(", address: %q", g.Address)
 	case g.UUID != hw.UUID{}:
