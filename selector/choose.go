@@ -86,7 +86,7 @@ func (e *NoGPUError) Unwrap() []error {
 // choose takes the first candidate for which try succeeds. An error that no
 // other candidate could escape ends the walk.
 func (s *Selector) choose(ctx context.Context, plan *Plan, try func(Candidate) (warning string, err error)) (Choice, error) {
-	choice := Choice{Attempts: []Attempt{}, Warnings: plan.decision.Warnings()}
+	choice := Choice{Attempts: []Attempt{}, Warnings: append(plan.decision.Warnings(), plan.learningWarnings()...)}
 	for _, c := range plan.Candidates {
 		if ctx.Err() != nil {
 			return Choice{}, context.Cause(ctx)

@@ -25,9 +25,10 @@ func (s *Selector) prefix() string {
 	return dir
 }
 
-// handover returns what lets the drop-in libEGL decide as s does, or "" if no
-// file holds the policy.
-func (s *Selector) handover(req policy.Request) string {
+// handover returns what lets the drop-in libEGL decide as the selector does, or
+// "" if no file holds the policy.
+func (p *preparation) handover(plan *Plan) string {
+	s := p.selector
 	if s.fixedPolicy != nil {
 		return ""
 	}
@@ -37,9 +38,11 @@ func (s *Selector) handover(req policy.Request) string {
 	}
 	data, _ := json.Marshal(struct { // strings always encode
 		Request policy.Request `json:"request"`
-		Config  string         `json:"config,omitempty"`
-		Root    string         `json:"root,omitempty"`
-		Library string         `json:"library,omitempty"`
-	}{req, config, strings.TrimSuffix(s.cache.Root, "/"), s.library})
+		// Program lets the drop-in tell the program that was started from its children.
+		Program string `json:"program,omitempty"`
+		Config  string `json:"config,omitempty"`
+		Root    string `json:"root,omitempty"`
+		Library string `json:"library,omitempty"`
+	}{p.request, p.command.Name, config, strings.TrimSuffix(s.cache.Root, "/"), plan.library})
 	return string(data)
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 	"github.com/gpuselect/gpuselect/selector/internal/launch"
+	"github.com/gpuselect/gpuselect/selector/internal/learnt"
 )
 
 // Inspect asks Vulkan and EGL for their devices, which may wake a GPU. What only
@@ -34,21 +35,60 @@ func (s *Selector) Inspect(ctx context.Context) (*egl.Inventory, error) {
 }
 
 // informedPlan is Plan after asking Vulkan, if the plan needs a fact that has
-// not been learnt. A plan is still made if that fails.
+// not been learnt. If that fails, now or earlier, the plan says so.
 func (s *Selector) informedPlan(ctx context.Context, req policy.Request, needs func(*Plan) bool) (*Plan, error) {
 	plan, err := s.Plan(req)
-	if err != nil || plan.state.learnt || !needs(plan) || s.failedOn.Load() == plan.state.machine ||
-		!slices.ContainsFunc(plan.state.machine.GPUs, func(g hw.GPU) bool { return g.Unusable == "" }) {
+	isUsable := func(g hw.GPU) bool { return g.Unusable == "" }
+	if err != nil || plan.state.learnt || !needs(plan) || !slices.ContainsFunc(plan.state.machine.GPUs, isUsable) {
 		return plan, err
 	}
-	if _, err := s.ask(ctx, plan.state, learning); err != nil {
-		s.log.Warn("cannot learn what only the drivers know", zap.Error(err))
-		if ctx.Err() == nil {
-			s.failedOn.Store(plan.state.machine)
-		}
-		return plan, nil
+	why := s.learn(ctx, plan)
+	if why == "" {
+		return s.Plan(req)
 	}
-	return s.Plan(req)
+	s.log.Warn("cannot learn what only the drivers know", zap.String("why", why))
+	failed := *plan.state
+	failed.whyNotLearnt = why
+	plan.state = &failed
+	return plan, nil
+}
+
+// learn asks Vulkan, and returns why that has failed, or "". Drivers that have
+// failed once are left alone until something changes, since they may hang.
+func (s *Selector) learn(ctx context.Context, plan *Plan) (why string) {
+	attempt := learnt.Attempt{Machine: plan.state.machine, Library: plan.library}
+	if s.isolation != nil {
+		attempt.Timeout = s.isolation.Timeout
+	}
+	s.updating.Lock()
+	why = s.cache.Failure(attempt)
+	s.updating.Unlock()
+	if why != "" {
+		return why
+	}
+	_, err := s.ask(ctx, plan.state, learning)
+	if err == nil {
+		return ""
+	}
+	if ctx.Err() == nil && !errors.Is(err, ErrHelper) { // or else no driver is to blame
+		s.updating.Lock()
+		s.cache.KeepFailure(attempt, err.Error())
+		s.updating.Unlock()
+	}
+	return err.Error()
+}
+
+// learningWarnings say that learning has failed, and what that leaves open.
+func (p *Plan) learningWarnings() []string {
+	if p.state.whyNotLearnt == "" {
+		return nil
+	}
+	warnings := []string{"cannot learn what only the drivers know: " + p.state.whyNotLearnt + "; `gpuselect list --deep` tries again"}
+	missing := strings.Join(p.decision.Missing(), ", and ")
+	for _, entry := range p.decision.Undecided() {
+		warnings = append(warnings, entry.Cite()+" stays undecided without "+missing)
+	}
+	return warnings
 }
 
 func lacksFacts(plan *Plan) bool { return len(plan.decision.Missing()) > 0 }
@@ -59,7 +99,7 @@ func (s *Selector) ask(ctx context.Context, st *state, t task) (inventory *egl.I
 	whole := true
 	if s.isolation != nil {
 		var a answer
-		a, err = s.inChild(ctx, j, launch.Environ(os.Environ(), nil, vulkan.Choosers))
+		a, err = s.inChild(ctx, j, launch.Environ(os.Environ()).With(nil, vulkan.Choosers))
 		inventory = a.Inventory
 	} else {
 		whole = !slices.ContainsFunc(vulkan.Choosers, func(name string) bool { return os.Getenv(name) != "" })
@@ -79,7 +119,7 @@ func (s *Selector) ask(ctx context.Context, st *state, t task) (inventory *egl.I
 			return true, nil
 		})
 	case t == learning:
-		err = errors.New(strings.Join(inventory.Notes, "; "))
+		err = errors.New(cmp.Or(strings.Join(inventory.Notes, "; "), "Vulkan lists no device"))
 	}
 	return inventory, err
 }

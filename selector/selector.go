@@ -36,9 +36,6 @@ type Selector struct {
 	// reported is the last revision that a Watch has reported.
 	reported atomic.Uint64
 	user     func() string
-	// failedOn is the machine whose drivers could not be asked. They are left
-	// alone until it changes.
-	failedOn atomic.Pointer[hw.Machine]
 }
 
 // A state is one policy on one machine. It never changes.
@@ -49,6 +46,8 @@ type state struct {
 	facts   *rules.Facts
 	// learnt says that the machine has all the facts that its drivers can tell.
 	learnt bool
+	// whyNotLearnt is set in the state of one plan, for which asking the drivers has failed.
+	whyNotLearnt string
 	// revision counts the changes of the policy files and of the machine.
 	revision uint64
 }

@@ -167,7 +167,7 @@ func TestIconsWorkFromAHomeThatIsMountedNoExec(t *testing.T) {
 	d.install("cad.desktop", "Exec=cad a")
 	const script = `mount -t tmpfs -o noexec tmpfs "$HOME"
 		gpuselect apply --config "$0" --root "$1" 2>&1 | grep -o noexec
-		gio launch "$2" | cat
+		gio launch "$2" 2>/dev/null | cat
 		gpuselect apply --undo >/dev/null; ls -A "$HOME"`
 	got, err := d.withOwnMounts(script, d.put(d.policy, marking("cad")), d.root, d.mine+"/cad.desktop")
 	if got != "noexec\n<steered><a>" || err != nil {

@@ -65,12 +65,12 @@ func TestShellsReadBackEveryValue(t *testing.T) {
 	encoded, _ := json.Marshal(value) // a string always encodes
 	policy := writeFile(t, "p.json", `{"rules": [{"env": {"VALUE": `+string(encoded)+`, "NAME": "${gpu.name}"}}]}`)
 	for shell, script := range map[string]string{
-		"sh":   `eval "$(gpuselect env --config "$P" --machine "$M")"; printf '%s|' "$VALUE" "$NAME" "$DRI_PRIME"`,
-		"fish": `gpuselect env --format fish --config $P --machine $M | source; printf '%s|' "$VALUE" "$NAME" "$DRI_PRIME"`,
+		"sh":   `eval "$(gpuselect env --config "$P" --machine "$M")"; printf '%s|' "$VALUE" "$NAME" "$LIBGL_ALWAYS_SOFTWARE"`,
+		"fish": `gpuselect env --format fish --config $P --machine $M | source; printf '%s|' "$VALUE" "$NAME" "$LIBGL_ALWAYS_SOFTWARE"`,
 	} {
 		t.Run(shell, func(t *testing.T) {
 			cmd := exec.CommandContext(t.Context(), rig.Tool(t, shell), "-c", script)
-			cmd.Env = rig.Environ(t, append(hermetic, "P="+policy, "M="+machine, "DRI_PRIME=1", "HOME="+t.TempDir(), "LC_ALL=C.UTF-8")...)
+			cmd.Env = rig.Environ(t, append(hermetic, "P="+policy, "M="+machine, "LIBGL_ALWAYS_SOFTWARE=1", "HOME="+t.TempDir(), "LC_ALL=C.UTF-8")...)
 			if got, want := output(t, cmd), value+"|'; echo $(no) #||"; got != want {
 				t.Errorf("got  %q\nwant %q", got, want)
 			}

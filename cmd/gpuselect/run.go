@@ -118,20 +118,28 @@ func (a *app) printLaunch(l *selector.Launch, command []string) error {
 	if a.json {
 		return printJSON(a.out, struct {
 			choiceJSON
-			Steered bool              `json:"steered"`
-			Pinned  bool              `json:"pinned"`
-			OpenGL  selector.Pin      `json:"opengl"`
-			Vulkan  selector.Pin      `json:"vulkan"`
-			Env     map[string]string `json:"env"`
-			Unset   []string          `json:"unset"`
-			Args    []string          `json:"args"`
-			Command []string          `json:"command,omitempty"`
-		}{jsonOf(l.Choice), l.Steered, l.Pinned, l.OpenGL, l.Vulkan, l.Env, append([]string{}, l.Unset...), append([]string{}, l.Args...), command}, true)
+			Steered   bool              `json:"steered"`
+			Pinned    bool              `json:"pinned"`
+			OpenGL    selector.Pin      `json:"opengl"`
+			Vulkan    selector.Pin      `json:"vulkan"`
+			Offscreen selector.Pin      `json:"offscreen"`
+			Assumed   bool              `json:"assumed"`
+			Env       map[string]string `json:"env"`
+			Unset     []string          `json:"unset"`
+			Args      []string          `json:"args"`
+			Command   []string          `json:"command,omitempty"`
+		}{
+			jsonOf(l.Choice), l.Steered, l.Pinned, l.OpenGL, l.Vulkan, l.Offscreen, a.machine != "",
+			l.Env, append([]string{}, l.Unset...), append([]string{}, l.Args...), command,
+		}, true)
 	}
 	var pins, set, unset [][]span
 	if l.Steered {
 		a.printChoice(l.Candidate)
 		pins = [][]span{pinRow("OpenGL", l.OpenGL), pinRow("Vulkan", l.Vulkan)}
+		if l.Offscreen != l.OpenGL {
+			pins = append(pins, pinRow("offscreen EGL", l.Offscreen))
+		}
 	} else {
 		a.out.line(text("Nothing is changed: no rule, denial, default or request bears on this program."))
 	}
@@ -146,6 +154,9 @@ func (a *app) printLaunch(l *selector.Launch, command []string) error {
 		words[i] = shell.Word(arg)
 	}
 	a.out.section("Pins", pins)
+	if l.Steered && a.machine != "" {
+		a.out.section("Assumes", [][]span{{text("a desktop with the usual drivers, which a snapshot does not show")}})
+	}
 	a.out.section("Sets", set)
 	a.out.section("Clears", unset)
 	a.out.section("Runs", [][]span{{text(strings.Join(words, " "))}})

@@ -4,8 +4,11 @@
 //	pci:0000:01:00.0,render:128,luid:0x000000000001a2b3
 //
 // If no device has one of them, nothing is hidden. Nor is it if the list has "*":
-// the GPU then only comes first among the devices. The layer has no
-// vkGetDeviceProcAddr, so the loader leaves it out of every device's chain.
+// the GPU then only comes first among the devices. The same goes for zink, Mesa's
+// OpenGL on Vulkan, which must find the card that EGL or GLX has opened.
+//
+// The layer has no vkGetDeviceProcAddr, so the loader leaves it out of every
+// device's chain.
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdbool.h>
@@ -22,6 +25,7 @@
 struct instance {
 	struct instance *link;
 	const void *key;
+	bool is_zink;
 	PFN_vkGetInstanceProcAddr proc;
 	PFN_vkDestroyInstance destroy;
 	PFN_vkEnumeratePhysicalDevices devices;
@@ -115,7 +119,7 @@ static uint32_t keep_chosen(const struct instance *next, VkPhysicalDevice *devic
 			devices[kept++] = device;
 		}
 	}
-	return is_listed("*") ? 0 : kept;
+	return next->is_zink || is_listed("*") ? 0 : kept;
 }
 
 // fit sets how many of total items an enumeration gives its caller.
@@ -198,6 +202,10 @@ static VkResult create_with_queries(PFN_vkCreateInstance create, VkInstanceCreat
 	return result;
 }
 
+static bool is_zink(const VkApplicationInfo *app) {
+	return app && app->pEngineName && !strcmp(app->pEngineName, "mesa zink");
+}
+
 static VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info, const VkAllocationCallbacks *allocator, VkInstance *out) {
 	VkLayerInstanceCreateInfo *chain = (VkLayerInstanceCreateInfo *)info->pNext;
 	while (chain && (chain->sType != VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO || chain->function != VK_LAYER_LINK_INFO))
@@ -218,6 +226,7 @@ static VkResult VKAPI_CALL create_instance(const VkInstanceCreateInfo *info, con
 #define NEXT(name) (PFN_##name) proc(*out, #name)
 	*next = (struct instance){
 		.key = key_of(*out),
+		.is_zink = is_zink(info->pApplicationInfo),
 		.proc = proc,
 		.destroy = NEXT(vkDestroyInstance),
 		.devices = NEXT(vkEnumeratePhysicalDevices),

@@ -23,26 +23,16 @@ var Choosers = []string{
 // finds under an environment.
 func Drivers(getenv func(string) string) []string {
 	if list := cmp.Or(getenv("VK_DRIVER_FILES"), getenv("VK_ICD_FILENAMES")); list != "" {
-		return manifests(filepath.SplitList(list))
+		return Manifests(filepath.SplitList(list)...)
 	}
-	return manifests(append(filepath.SplitList(getenv("VK_ADD_DRIVER_FILES")), folders(getenv, "icd.d")...))
-}
-
-// HasImplicitLayer reports whether that loader finds a layer that needs no program
-// to ask for it, by how its manifest's name starts.
-func HasImplicitLayer(getenv func(string) string, name string) bool {
-	for _, dir := range slices.Backward(folders(getenv, "implicit_layer.d")) { // the likeliest first
-		if slices.ContainsFunc(manifests([]string{dir}), func(file string) bool { return strings.HasPrefix(filepath.Base(file), name) }) {
-			return true
-		}
-	}
-	return false
+	return Manifests(append(filepath.SplitList(getenv("VK_ADD_DRIVER_FILES")), Folders(getenv, "icd.d")...)...)
 }
 
 // DefaultDataDirs is what an empty XDG_DATA_DIRS stands for.
 const DefaultDataDirs = "/usr/local/share:/usr/share"
 
-func folders(getenv func(string) string, name string) []string {
+// Folders returns where that loader looks for one kind of manifest, such as "icd.d".
+func Folders(getenv func(string) string, name string) []string {
 	home := getenv("HOME")
 	dirs := filepath.SplitList(strings.Join([]string{
 		cmp.Or(getenv("XDG_CONFIG_HOME"), home+"/.config"), cmp.Or(getenv("XDG_CONFIG_DIRS"), "/etc/xdg"), "/etc",
@@ -54,8 +44,8 @@ func folders(getenv func(string) string, name string) []string {
 	return dirs
 }
 
-// manifests lists the JSON files among paths, and those in the folders among them.
-func manifests(paths []string) (files []string) {
+// Manifests lists the JSON files among paths, and those in the folders among them.
+func Manifests(paths ...string) (files []string) {
 	for _, path := range paths {
 		if strings.HasSuffix(path, ".json") {
 			files = append(files, path)

@@ -39,7 +39,8 @@ type Rig struct {
 //
 //	glx
 //	window x11|wayland
-//	offscreen default|surfaceless|device|next-device|gbm
+//	offscreen default|surfaceless|device|next-device
+//	gbm
 //	vulkan [1.0]
 func New(tb testing.TB, prefix string) *Rig {
 	tb.Helper()
@@ -52,7 +53,8 @@ func New(tb testing.TB, prefix string) *Rig {
 		"cards":     "-shared -fPIC -U_FORTIFY_SOURCE",
 		"glx":       "-lGL -lX11",
 		"window":    "-lEGL -lGLESv2 -lX11 -lwayland-client -lwayland-egl",
-		"offscreen": "-lEGL -lGLESv2 -lgbm",
+		"offscreen": "-lEGL -lGLESv2",
+		"gbm":       "-lEGL -lGLESv2 -lgbm",
 		"vulkan":    "-lvulkan",
 	} {
 		source := filepath.Join(rig.Root(), "internal/rig/mesa/testdata", name+".c")

@@ -15,129 +15,135 @@ func isOpenGL(b policy.Backend) bool { return b == policy.BackendOpenGL || b == 
 func (s *Start) Candidates() []rules.Candidate {
 	var ordered []rules.Candidate
 	add := func(c rules.Candidate) {
-		if c.GPU.Kind == hw.KindSoftware || !slices.ContainsFunc(ordered, func(o rules.Candidate) bool { return o.GPU == c.GPU && o.Backend == c.Backend }) {
+		same := func(other rules.Candidate) bool { return other.GPU == c.GPU && other.Backend == c.Backend }
+		if isSoftware(c.GPU) || !slices.ContainsFunc(ordered, same) {
 			ordered = append(ordered, c)
 		}
 	}
 	for _, c := range s.Decision.Candidates {
-		b := builder{Start: s, Candidate: c}
-		others := slices.DeleteFunc(b.backends(), func(other policy.Backend) bool { return other == policy.BackendVulkan })
-		if c.Backend == policy.BackendVulkan && !b.isSoftware() && len(others) > 0 && (s.Family == policy.FamilyChromium || b.isAsked(c.Backend)) {
-			barred := b.whyNotVulkan() != ""
-			if barred || !b.wantsVulkan() {
-				next := c
-				next.Backend = others[0]
-				add(next)
-			}
-			if barred {
-				continue
-			}
+		others := slices.DeleteFunc(s.backendsOf(c.GPU), func(b policy.Backend) bool { return b == policy.BackendVulkan })
+		mayBeForced := s.Family == policy.FamilyChromium || slices.Contains(s.askedBackends(c), policy.BackendVulkan)
+		if c.Backend != policy.BackendVulkan || isSoftware(c.GPU) || len(others) == 0 || !mayBeForced {
+			add(c)
+			continue
 		}
-		add(c)
+		g := s.goalFor(c)
+		barred := whyNotVulkan(g) != ""
+		if barred || !wantsVulkan(g) {
+			next := c
+			next.Backend = others[0]
+			add(next)
+		}
+		if !barred {
+			add(c)
+		}
 	}
 	return ordered
 }
 
-// NeedsEvidence reports whether the settings for the first candidate would gain
-// from what only a driver knows of its GPU.
-func (s *Start) NeedsEvidence() bool {
-	if len(s.Decision.Candidates) == 0 || !s.Decision.Steers() {
-		return false
-	}
-	b := s.builder(s.Decision.Candidates[0])
-	if b.isSoftware() || b.GPU.Vulkan != hw.Unknown {
-		return false
-	}
-	b.addRule() // which warns of a template that lacks a fact
-	return len(b.Warnings) > 0 || b.Backend == policy.BackendVulkan && b.wantsVulkan() ||
-		s.Machine.Host.OS == hw.Linux && len(b.rivals) > 0 && b.ownLayer() == "" && !b.hasMesaLayer()
-}
-
-// backends returns all that the decision allows on the GPU.
-func (b *builder) backends() (all []policy.Backend) {
-	for _, c := range b.Decision.Candidates {
-		if c.GPU == b.GPU {
+// backendsOf returns all that the decision allows on a GPU.
+func (s *Start) backendsOf(gpu *hw.GPU) (all []policy.Backend) {
+	for _, c := range s.Decision.Candidates {
+		if c.GPU.ID == gpu.ID {
 			all = append(all, c.Backend)
 		}
 	}
 	return all
 }
 
-// askedBackends returns those that somebody has chosen for the GPU, by naming
-// them or by denying one that programs take unasked.
-func (b *builder) askedBackends() []policy.Backend {
-	allowed, named := b.backends(), b.Backends
-	if b.Rule != nil {
-		named = b.Rule.Backends.Or(named)
+// askedBackends returns those that somebody has chosen for a candidate's GPU, by
+// naming them or by denying one that programs take unasked.
+func (s *Start) askedBackends(c rules.Candidate) []policy.Backend {
+	allowed, named := s.backendsOf(c.GPU), s.Backends
+	if c.Rule != nil {
+		named = c.Rule.Backends.Or(named)
 	}
-	named = slices.DeleteFunc(slices.Clone(named), func(n policy.Backend) bool { return !slices.Contains(allowed, n) })
+	isDenied := func(b policy.Backend) bool { return !slices.Contains(allowed, b) }
+	named = slices.DeleteFunc(slices.Clone(named), isDenied)
 	usual := []policy.Backend{policy.BackendVulkan, policy.BackendOpenGL}
-	switch b.Machine.Host.OS {
+	switch s.Machine.Host.OS {
 	case hw.Windows:
 		usual = []policy.Backend{policy.BackendD3D11}
 	case hw.Darwin:
 		usual = []policy.Backend{policy.BackendMetal}
 	}
-	if len(named) == 0 && slices.ContainsFunc(usual, func(u policy.Backend) bool { return !slices.Contains(allowed, u) }) {
+	if len(named) == 0 && slices.ContainsFunc(usual, isDenied) {
 		return allowed
 	}
 	return named
 }
 
-func (b *builder) isAsked(backend policy.Backend) bool {
-	return slices.Contains(b.askedBackends(), backend)
+func (g *goal) asksFor(b policy.Backend) bool {
+	return slices.Contains(g.start.askedBackends(g.candidate), b)
+}
+
+// firstAskedBackend returns the backend that is wanted most, or "".
+func (g *goal) firstAskedBackend() policy.Backend {
+	if asked := g.start.askedBackends(g.candidate); len(asked) > 0 {
+		return asked[0]
+	}
+	return ""
 }
 
 // wantsVulkan reports whether Vulkan was asked for, or is Chromium's only way to the GPU.
-func (b *builder) wantsVulkan() bool {
-	return b.isAsked(policy.BackendVulkan) ||
-		b.Family == policy.FamilyChromium && (b.withoutX() || b.Start.builder(b.Candidate).steerOpenGL().Why != "")
+func wantsVulkan(g *goal) bool {
+	return g.asksFor(policy.BackendVulkan) || g.isChromium() && g.exclusive && chromiumNeedsVulkan(g)
 }
 
 // whyNotVulkan says why the program must not be forced onto Vulkan, or returns "".
-func (b *builder) whyNotVulkan() string {
+func whyNotVulkan(g *goal) string {
 	switch {
-	case b.GPU.Vulkan != hw.Yes:
-		return "no Vulkan driver is known to have " + b.GPU.ID
-	case b.Family == policy.FamilyChromium && b.chromiumOnWayland() && !b.canLeaveWayland():
+	case g.gpu.Vulkan != hw.Yes:
+		return "no Vulkan driver is known to have " + g.gpu.ID
+	case g.isMesaOnNVIDIAsScreen():
+		return g.gpu.ID + " may not be able to show a picture on NVIDIA's X screen"
+	case g.isChromium() && chromiumOnWayland(g, g.unsteered()) && !chromiumCanLeaveWayland(g):
 		// See ui/ozone/platform/wayland/gpu/wayland_surface_factory.cc.
 		return "Chromium has no Vulkan on Wayland"
 	}
 	return ""
 }
 
-// forced returns the backend that the program is held to, or "" if it keeps its own.
-func (b *builder) forced() policy.Backend {
-	switch {
-	case b.isSoftware(), b.takesLUID():
-	case b.Backend == policy.BackendVulkan:
-		// Chromium gets this far only if it wants Vulkan, or OpenGL has failed.
-		if b.whyNotVulkan() != "" || b.Family != policy.FamilyChromium && !b.isAsked(b.Backend) {
-			return ""
-		}
-	case b.Backend == policy.BackendDefault, !b.isAsked(b.Backend):
+// forcedBackend returns the one that the program is held to, or "" if it keeps its own.
+func forcedBackend(g *goal) policy.Backend {
+	switch backend := g.candidate.Backend; {
+	case isSoftware(g.gpu), chromiumTakesLUID(g):
+		return backend
+	case backend == policy.BackendVulkan && whyNotVulkan(g) != "", backend == policy.BackendDefault:
 		return ""
+	// Chromium gets this far only if it wants Vulkan, or OpenGL has failed.
+	case backend == policy.BackendVulkan && g.isChromium(), g.asksFor(backend):
+		return backend
 	}
-	return b.Backend
+	return ""
 }
 
-// steerANGLE sets the backend of programs that leave it to ANGLE. The names are
+// proposeANGLE sets the backend of programs that leave it to ANGLE. The names are
 // those of GetDisplayTypeFromEnvironment in ANGLE's Display.cpp.
-func (b *builder) steerANGLE() {
-	switch backend := b.forced(); {
-	case b.Display().DeviceType.Value == policy.DeviceSwiftShader:
-		b.Env[anglePlatform] = "swiftshader"
+func proposeANGLE(g *goal) (e edits) {
+	if g.usesDropIn() || g.isChromium() && chromiumStaysInSoftware(g) {
+		return e
+	}
+	switch backend := forcedBackend(g); {
+	case g.candidate.Display().DeviceType.Value == policy.DeviceSwiftShader:
+		e = setting(anglePlatform, "swiftshader")
 	case backend == policy.BackendOpenGL:
-		b.Env[anglePlatform] = "gl"
+		e = setting(anglePlatform, "gl")
 	case backend == policy.BackendVulkan, backend == policy.BackendD3D11, backend == policy.BackendMetal:
-		b.Env[anglePlatform] = string(backend)
+		e = setting(anglePlatform, string(backend))
+	case backend != "":
+		e.unset = []string{anglePlatform}
 	}
 	// The decision has a warning of its own for a GPU that is known to lack Vulkan.
-	asked := b.askedBackends()
-	if why := b.whyNotVulkan(); why != "" && len(asked) > 0 && asked[0] == policy.BackendVulkan && !b.isSoftware() && b.GPU.Vulkan != hw.No {
-		if b.GPU.Vulkan == hw.Unknown {
-			why += "; `gpuselect list --deep` would find out"
-		}
-		b.warn("vulkan is asked for, but not forced: %s", why)
+	if g.firstAskedBackend() != policy.BackendVulkan || isSoftware(g.gpu) || g.gpu.Vulkan == hw.No {
+		return e
+	}
+	switch why := whyNotVulkan(g); {
+	case why == "":
+		return e
+	case g.gpu.Vulkan == hw.Unknown:
+		return merge(e, warning("vulkan is asked for, but not forced: %s; `gpuselect list --deep` would find out", why))
+	default:
+		return merge(e, warning("vulkan is asked for, but not forced: %s", why))
 	}
 }

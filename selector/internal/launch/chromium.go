@@ -2,9 +2,6 @@ package launch
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
@@ -12,164 +9,63 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-// chromiumNames are programs and Flatpak IDs, without a channel or a version.
-var chromiumNames = []string{
-	"chromium", "ungoogled-chromium", "chrome", "google-chrome", "msedge", "microsoft-edge", "electron",
-	"brave", "vivaldi", "code", "code-oss", "codium",
-	"org.chromium.chromium", "io.github.ungoogled_software.ungoogled_chromium", "com.google.chrome", "com.microsoft.edge",
-	"com.brave.browser", "com.vivaldi.vivaldi", "com.visualstudio.code", "com.vscodium.codium",
-}
-
-// FamilyOf guesses a program's family from its names, and from what Electron
-// keeps beside its file.
-func FamilyOf(c program.Command, file string) policy.Family {
-	if c.Traits.Has(program.Wine) { // Linux's switches are not those of a Windows build
-		return policy.FamilyNone
+// proposeChromium adds switches of ui/gl/gl_switches.cc and gpu/config/gpu_switches.cc.
+func proposeChromium(g *goal) (e edits) {
+	if !g.isChromium() || chromiumStaysInSoftware(g) {
+		return e
 	}
-	// Of the aliases only a Flatpak ID is sure to be this program's own.
-	if isChromium(c.Name) || c.Name != "sh" && c.Name != "bash" && slices.ContainsFunc(c.Aliases, func(a string) bool { return strings.Contains(a, ".") && isChromium(a) }) {
-		return policy.FamilyChromium
-	}
-	if target, err := filepath.EvalSymlinks(file); err == nil && file != "" {
-		for _, mark := range []string{"resources/app.asar", "../Frameworks/Electron Framework.framework", "resources/default_app.asar"} {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(target), mark)); err == nil {
-				return policy.FamilyChromium
-			}
-		}
-	}
-	return policy.FamilyNone
-}
-
-func isChromium(name string) bool {
-	name = strings.ReplaceAll(name, " ", "-")
-	for _, suffix := range []string{"-stable", "-beta", "-dev", "-unstable", "-canary", "-nightly", "-snapshot", "-insiders", "-browser", "-headless-shell", "-shell"} {
-		name = strings.TrimSuffix(name, suffix)
-	}
-	return slices.Contains(chromiumNames, strings.TrimRight(name, "0123456789")) // electron37
-}
-
-// typed returns the value of the last switch of a name that the user or the rule gives.
-func (b *builder) typed(name string) (value string, ok bool) {
-	var args []string
-	if b.Rule != nil {
-		for _, arg := range b.Rule.Args {
-			args = append(args, arg.Value)
-		}
-	}
-	for _, arg := range slices.Backward(append(args, b.Command.Switches()...)) {
-		if switchName(arg) == name {
-			_, value, _ = strings.Cut(arg, "=")
-			return value, true
-		}
-	}
-	return "", false
-}
-
-// softwareSwitch returns the switch by which the user keeps Chromium off the GPU, or "".
-func (b *builder) softwareSwitch() string {
-	for _, arg := range b.Command.Switches() {
-		_, value, _ := strings.Cut(arg, "=")
-		switch name := switchName(arg); {
-		case name == "disable-gpu",
-			(name == "use-angle" || name == "use-gl") && (strings.HasPrefix(value, "swiftshader") || value == "d3d11-warp" || value == "disabled"):
-			return arg
-		}
-	}
-	return ""
-}
-
-func (b *builder) isHeadless() bool {
-	_, headless := b.typed("headless")
-	return headless || strings.HasSuffix(b.Command.Name, "-shell")
-}
-
-// chromiumOnWayland reports whether Chromium would make its windows on Wayland.
-func (b *builder) chromiumOnWayland() bool {
-	if platform, ok := b.typed("ozone-platform"); ok {
-		return platform == "wayland"
-	}
-	return (b.onWayland() || b.getenv("XDG_SESSION_TYPE") == "wayland" && !b.Command.Traits.Has(program.OnX11)) && !b.isHeadless()
-}
-
-// canLeaveWayland reports whether we may send Chromium to Xwayland. A compositor
-// that has yet to start may have none.
-func (b *builder) canLeaveWayland() bool {
-	_, typed := b.typed("ozone-platform")
-	return !typed && b.getenv("DISPLAY") != "" && !b.Command.Traits.Has(program.OnWayland|program.Sandboxed)
-}
-
-// withoutX reports whether Chromium is headless with no X server to draw through.
-func (b *builder) withoutX() bool {
-	return b.Machine.Host.OS == hw.Linux && b.isHeadless() && b.getenv("DISPLAY") == ""
-}
-
-// doubtChromiumsEGL knows that away from X11, ANGLE opens the first EGL device of
-// one of three drivers, whatever DRI_PRIME says (getPreferredDisplay in its
-// FunctionsEGL.cpp). Only naming NVIDIA as the vendor hides those devices.
-func (b *builder) doubtChromiumsEGL() Doubt {
-	i := slices.IndexFunc(b.rivals, func(g *hw.GPU) bool { return slices.Contains([]string{"i915", "amdgpu", "virtio_gpu"}, g.Driver) })
-	if i < 0 || b.Family != policy.FamilyChromium || b.isSoftware() || hasNVIDIADriver(b.GPU) && b.Env[eglVendor] != "" ||
-		!b.withoutX() && (!b.chromiumOnWayland() || !b.isOffloaded()) {
-		return Doubt{}
-	}
-	return Doubt{Why: "Chromium may take " + b.rivals[i].ID + " where it does not run on X11; give it --ozone-platform=x11, or Vulkan"}
-}
-
-func (b *builder) takesLUID() bool {
-	return b.Family == policy.FamilyChromium && b.Backend == policy.BackendD3D11 && b.GPU.LUID != 0 && len(b.rivals) > 0
-}
-
-// steerChromium adds switches of ui/gl/gl_switches.cc and gpu/config/gpu_switches.cc.
-func (b *builder) steerChromium() {
-	add := func(switches ...string) { b.Args = append(b.Args, switches...) }
-	system, backend := b.Machine.Host.OS, b.chromiumBackend()
+	before, backend := g.unsteered(), chromiumBackend(g)
 	if backend != "" {
-		add("--use-angle=" + backend)
+		e.args = append(e.args, "--use-angle="+backend)
 	}
-	// Headless, it draws with SwiftShader unless it is given the GPU, and has no
-	// WebGL at all if it is given a blocklisted one. Those are old or virtual.
-	switch _, enabled := b.typed("enable-gpu"); {
-	case b.Asked() || b.isSoftware():
-		add("--enable-gpu", "--ignore-gpu-blocklist")
-	case !b.isHeadless() || enabled:
-	case backend == "vulkan" && b.GPU.Kind != hw.KindVirtual:
-		add("--enable-gpu")
-	default:
-		b.Args = nil
-		delete(b.Env, anglePlatform)
-		b.doubtAll(Doubt{Why: "headless Chromium draws in software unless a rule asks for a GPU"})
-		return
+	if g.isAsked() || isSoftware(g.gpu) {
+		e.args = append(e.args, "--enable-gpu", "--ignore-gpu-blocklist")
+	} else if chromiumIsHeadless(g, before) && !before.switches.has("enable-gpu") {
+		e.args = append(e.args, "--enable-gpu")
 	}
 
-	switch luid := b.GPU.LUID; {
-	case b.takesLUID():
-		// Chromium parses the high half as signed and the low half as unsigned.
-		add(fmt.Sprintf("--use-adapter-luid=%d,%d", int32(luid>>32), uint32(luid)))
-	case system == hw.Linux && b.chromiumOnWayland() && backend == "vulkan":
-		add("--ozone-platform=x11")
-	case system == hw.Linux && b.chromiumOnWayland() && b.GPU.RenderNode != "" && len(b.rivals) > 0:
-		add("--render-node-override=" + b.GPU.RenderNode)
-	case system == hw.Darwin && len(b.rivals) > 0 && b.GPU.Kind == hw.KindIntegrated:
-		add("--force_low_power_gpu")
-	case system == hw.Darwin && len(b.rivals) > 0 && b.GPU.Kind == hw.KindDiscrete:
-		add("--force_high_performance_gpu")
+	onWayland, onMac := g.isLinux() && chromiumOnWayland(g, before), g.machine.Host.OS == hw.Darwin
+	switch {
+	case chromiumTakesLUID(g):
+		e.args = append(e.args, "--use-adapter-luid="+chromiumLUID(g.gpu))
+	case onWayland && backend == "vulkan":
+		e.args = append(e.args, "--ozone-platform=x11")
+	case len(g.rivals) == 0:
+	case onWayland && g.gpu.RenderNode != "" && g.exclusive:
+		e.args = append(e.args, "--render-node-override="+g.gpu.RenderNode)
+	case onMac && g.gpu.Kind == hw.KindIntegrated:
+		e.args = append(e.args, "--force_low_power_gpu")
+	case onMac && g.gpu.Kind == hw.KindDiscrete:
+		e.args = append(e.args, "--force_high_performance_gpu")
 	}
+	return e
+}
+
+// chromiumStaysInSoftware reports whether a headless Chromium is best left to
+// SwiftShader. It has no WebGL at all if it is given a GPU of its blocklist, which
+// has old and virtual ones, and only a rule is reason to lift that list.
+func chromiumStaysInSoftware(g *goal) bool {
+	before := g.unsteered()
+	if g.isAsked() || isSoftware(g.gpu) || !chromiumIsHeadless(g, before) || before.switches.has("enable-gpu") {
+		return false
+	}
+	return !g.exclusive || forcedBackend(g) != policy.BackendVulkan || g.gpu.Kind == hw.KindVirtual
 }
 
 // chromiumBackend returns the value of --use-angle, or "".
-func (b *builder) chromiumBackend() string {
-	switch b.Display().DeviceType.Value {
+func chromiumBackend(g *goal) string {
+	switch g.candidate.Display().DeviceType.Value {
 	case policy.DeviceSwiftShader:
 		return "swiftshader"
 	case policy.DeviceWARP, policy.DeviceReference: // Chromium has no reference device
 		return "d3d11-warp"
 	}
 	// The plain names of OpenGL go through GLX, which needs an X server.
-	withoutX := b.withoutX()
-	switch backend := b.forced(); {
+	withoutX := chromiumIsWithoutX(g, g.unsteered())
+	switch backend := forcedBackend(g); {
 	case withoutX && backend == policy.BackendOpenGLES:
 		return "gles-egl"
-	case withoutX && (backend == policy.BackendOpenGL || backend == "" && b.Asked()):
+	case withoutX && (backend == policy.BackendOpenGL || backend == "" && g.isAsked()):
 		return "gl-egl"
 	case backend == policy.BackendOpenGL:
 		return "gl"
@@ -178,4 +74,87 @@ func (b *builder) chromiumBackend() string {
 	default:
 		return string(backend)
 	}
+}
+
+// chromiumNeedsVulkan reports whether no setting takes Chromium's OpenGL to the GPU.
+func chromiumNeedsVulkan(g *goal) bool {
+	if !g.isLinux() {
+		return false
+	}
+	onOpenGL := g.outcomeOf(merge(proposeCleanup(g, 0), proposeMesa(g), proposeNVIDIA(g), proposeWSL(g), g.rule))
+	return chromiumIsWithoutX(g, onOpenGL) || doubtChromiumsEGL(g, onOpenGL).Why != "" || doubtNaming(g, onOpenGL).Refuse
+}
+
+func chromiumTakesLUID(g *goal) bool {
+	return g.isChromium() && g.candidate.Backend == policy.BackendD3D11 && g.gpu.LUID != 0 && len(g.rivals) > 0
+}
+
+// chromiumLUID has the high half signed and the low half unsigned, as Chromium parses them.
+func chromiumLUID(gpu *hw.GPU) string {
+	return fmt.Sprintf("%d,%d", int32(gpu.LUID>>32), uint32(gpu.LUID))
+}
+
+// chromiumSoftware returns the switch that keeps Chromium off the GPU, or "".
+func (s switches) chromiumSoftware() string {
+	for _, name := range []string{"use-angle", "use-gl"} {
+		if value := s.value(name); strings.HasPrefix(value, "swiftshader") || among("d3d11-warp disabled", value) {
+			return s.find(name)
+		}
+	}
+	return s.find("disable-gpu")
+}
+
+func chromiumIsHeadless(g *goal, o outcome) bool {
+	return o.switches.has("headless") || strings.HasSuffix(g.start.Command.Name, "-shell")
+}
+
+// chromiumIsWithoutX reports whether it is headless with no X server to draw through.
+func chromiumIsWithoutX(g *goal, o outcome) bool {
+	return g.isLinux() && chromiumIsHeadless(g, o) && o.env.Get("DISPLAY") == "" && !g.has(program.OnX11|program.OnXvfb)
+}
+
+// chromiumOnWayland reports whether it would make its windows on Wayland.
+func chromiumOnWayland(g *goal, o outcome) bool {
+	switch {
+	case o.switches.has("ozone-platform"):
+		return o.switches.value("ozone-platform") == "wayland"
+	case chromiumIsHeadless(g, o):
+		return false
+	case g.has(program.OwnServer):
+		return g.has(program.OnWayland)
+	}
+	return o.env.Get("WAYLAND_DISPLAY") != "" || o.env.Get("XDG_SESSION_TYPE") == "wayland"
+}
+
+// chromiumCanLeaveWayland reports whether we may send it to Xwayland. A compositor
+// that has yet to start may have none.
+func chromiumCanLeaveWayland(g *goal) bool {
+	before := g.unsteered()
+	return !before.switches.has("ozone-platform") && before.env.Get("DISPLAY") != "" && !g.has(program.OnWayland|program.Sandboxed)
+}
+
+// doubtChromiumsSwitches covers what keeps Chromium off every GPU.
+func doubtChromiumsSwitches(g *goal, o outcome) Doubt {
+	switch {
+	case !g.isChromium(), isSoftware(g.gpu):
+	case o.switches.chromiumSoftware() != "":
+		return Doubt{Why: g.originOfSwitch(o.switches.chromiumSoftware())}
+	case chromiumIsHeadless(g, o) && !o.switches.has("enable-gpu"):
+		return Doubt{Why: "headless Chromium draws in software unless a rule asks for a GPU"}
+	}
+	return Doubt{}
+}
+
+// doubtChromiumsEGL knows that away from X11, ANGLE opens the first EGL device of
+// one of three drivers, whatever DRI_PRIME says (getPreferredDisplay in its
+// FunctionsEGL.cpp). Only naming NVIDIA as the vendor hides those devices.
+func doubtChromiumsEGL(g *goal, o outcome) Doubt {
+	rival := find(g.rivals, func(r *hw.GPU) bool { return among("i915 amdgpu virtio_gpu", r.Driver) })
+	if rival == nil || !g.isChromium() || isSoftware(g.gpu) || hasOnlyNVIDIAsEGL(o) {
+		return Doubt{}
+	}
+	if chromiumIsWithoutX(g, o) || chromiumOnWayland(g, o) && g.isOffloaded() {
+		return Doubt{Why: "Chromium may take " + rival.ID + " where it does not run on X11; give it --ozone-platform=x11, or Vulkan"}
+	}
+	return Doubt{}
 }

@@ -1,21 +1,23 @@
-// Package launch works out the least change of variables and switches that
-// moves another program to a candidate's GPU.
+// Package launch works out the variables and arguments that move another program
+// to a GPU, and how far they can be trusted. It has three steps:
 //
-// A GPU's rivals are the other usable hardware that a driver might take. The
-// home GPU is the one that the display server draws on, and so the one that
-// OpenGL takes unasked.
+//  1. Package surroundings reads the display server and the installed drivers.
+//  2. Each part in propose_*.go returns edits, and propose merges them.
+//  3. The functions in judge_*.go look at the final variables and command line,
+//     whoever has set them, and say why the program may still draw elsewhere.
+//
+// Only the first step touches the system. A GPU's rivals are the other usable
+// hardware that a driver might take.
 package launch
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/program"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
+	"github.com/gpuselect/gpuselect/selector/internal/surroundings"
 )
 
 // A Start is a program that is about to be started, and what was decided for it.
@@ -25,165 +27,90 @@ type Start struct {
 	// Backends are those that the request and the policy's defaults name.
 	Backends []policy.Backend
 	Command  program.Command
-	// Path is the file of the command's first word.
-	Path string
-	// Environ is the environment that the program would inherit.
-	Environ []string
-	Family  policy.Family
-	// Prefix returns the folder that gpuselect is installed below.
-	Prefix func() string
+	// Environ is what the program would inherit.
+	Environ Environ
+	// Outer is what a gpuselect further out has done to Environ.
+	Outer  Outer
+	Family policy.Family
+	// Surroundings is called only if the start is steered.
+	Surroundings func() *surroundings.Surroundings
 	// Handover is what the drop-in libEGL is to be told. Without it, the
 	// drop-in is not used.
 	Handover string
+
+	// ByLauncher says that the user has not asked for gpuselect. A rule then
+	// overrules a choice on the command line, and a default hides no GPU.
+	ByLauncher bool
+	// Firm says that the first candidate is more than a default, or than the user's own choice.
+	Firm bool
 }
 
-// Settings are the changes to a program's start.
-type Settings struct {
-	Env map[string]string
-	// Unset names the inherited variables that contradict the choice.
+// A Result is what a start becomes.
+type Result struct {
+	// Env holds the variables to set, and Unset names those to remove.
+	Env   map[string]string
 	Unset []string
-	// Inner names the variables of Env that a compositor around the program
-	// must not get.
-	Inner []string
-	// Args are the arguments to add.
-	Args []string
-	// DropIn names the variable of Env that leads to the drop-in libEGL, if one does.
-	DropIn string
-	// OpenGL and Vulkan are the doubts about each API, and Unpinned those about
-	// the ones that the program may use.
-	OpenGL, Vulkan, Unpinned Doubt
-	Warnings                 []string
+	// Args are the words that are added to the command line, and Command is the
+	// whole new line. Both are empty if nothing is added.
+	Args, Command []string
+	// ProbeEnviron is the environment that reaches the program, without the drop-in.
+	ProbeEnviron Environ
+	// UsesDropIn says that the drop-in libEGL is put in front of the program.
+	UsesDropIn bool
+	Claims
+	Warnings []string
+
+	// ours names the variables that a gpuselect further in may take back.
+	ours []string
 }
 
-// A builder collects the settings for one candidate.
-type builder struct {
-	*Start
-	Settings
-	rules.Candidate
-	rivals []*hw.GPU
-}
-
-func (s *Start) builder(c rules.Candidate) *builder {
-	return &builder{s, Settings{Env: map[string]string{}}, c, Rivals(s.Machine, c.GPU)}
-}
-
-// Rivals returns the rivals of a GPU, by ID.
-func Rivals(m *hw.Machine, of *hw.GPU) []*hw.GPU {
-	var rivals []*hw.GPU
-	for i := range m.GPUs {
-		if g := &m.GPUs[i]; g.ID != of.ID && g.Unusable == "" && g.Kind != hw.KindSoftware {
-			rivals = append(rivals, g)
-		}
-	}
-	slices.SortFunc(rivals, func(a, b *hw.GPU) int { return strings.Compare(a.ID, b.ID) })
-	return rivals
-}
-
-// Leave returns the settings that change nothing.
-func (s *Start) Leave(c rules.Candidate) Settings {
-	b := s.builder(c)
-	if len(b.rivals) > 0 || b.inheritsSoftware() && !b.isSoftware() {
-		b.doubtAll(Doubt{Why: "the program is left to choose"})
-	}
-	return b.Settings
-}
-
-// Steer returns the settings that start the program on a candidate.
-func (s *Start) Steer(c rules.Candidate) Settings {
-	b := s.builder(c)
-	switch typed := b.typedChoice(); {
-	case typed != "":
-		b.doubtAll(Doubt{Why: "the command line has " + typed + ", which wins over the policy"})
-	case b.Family == policy.FamilyEGL && b.useDropIn():
-	case b.isSoftware() && len(b.rivals) == 0 && !b.Asked():
-		// Programs find their own way of doing without a GPU, and a faster one.
-	default:
-		b.steer()
-		// Half of NVIDIA's variables, for one, are worse than none.
-		if i := slices.IndexFunc(b.Command.Env, func(name string) bool { return b.Env[name] != "" }); i >= 0 {
-			b = s.builder(c)
-			b.doubtAll(Doubt{Why: "the command line removes " + b.Command.Env[i]})
-		}
-	}
-	if b.Unpinned.Why != "" {
-		b.warn("cannot pin %s: %s", b.GPU.ID, b.Unpinned.Why)
-	}
-	b.addRule()
-	b.yieldToUser()
-	b.Unset = slices.DeleteFunc(b.Unset, func(name string) bool { _, set := b.Env[name]; return set })
-	slices.Sort(b.Unset)
-	return b.Settings
-}
-
-func (b *builder) steer() {
-	b.clearContradictions()
-	b.steerANGLE()
-	if b.Machine.Host.OS == hw.Linux {
-		b.OpenGL, b.Vulkan = b.steerOpenGL(), b.steerVulkan()
-		b.Unpinned, b.Inner = b.weighDoubts(), b.harmCompositor()
-	} else {
-		b.doubtAll(b.doubtOffLinux())
-	}
-	if b.Family == policy.FamilyChromium {
-		b.steerChromium()
-	}
-}
-
-func (b *builder) isSoftware() bool { return b.GPU.Kind == hw.KindSoftware }
-
-func (b *builder) warn(format string, args ...any) {
-	b.Warnings = append(b.Warnings, fmt.Sprintf(format, args...))
-}
-
-// harmCompositor returns the variables that would keep a compositor among the
-// wrappers off the screen's GPU. On a console gamescope opens the card of its
-// Vulkan device; wlroots needs that card's EGL, and refuses software.
-func (b *builder) harmCompositor() []string {
-	names := slices.Sorted(maps.Keys(b.Env))
-	switch traits := b.Command.Traits; {
-	case !traits.Has(program.OnWayland|program.OnX11) || !b.isOffloaded():
-		return nil
-	case traits.Has(program.OnX11) && b.inherited("DISPLAY")+b.inherited("WAYLAND_DISPLAY") == "":
-		return names
-	}
-	return slices.DeleteFunc(names, func(name string) bool { return name != eglVendor && name != alwaysSoftware })
-}
-
-// addRule adds the rule's own variables and arguments, which win over ours.
-func (b *builder) addRule() {
-	if b.Rule == nil {
-		return
-	}
-	expand := func(what string, t policy.Text) (string, bool) {
-		value, err := b.Expand(t.Value)
-		if err != nil {
-			b.warn("%v", policy.Diagnostic{Pos: t.Pos, Message: fmt.Sprintf("%s is left out: %v", what, err)})
-		}
-		return value, err == nil
-	}
-	for _, v := range b.Rule.Env {
-		if value, ok := expand(v.Name, v.Value); ok {
-			b.Env[v.Name] = value
-		}
-	}
-	var args []string
-	for _, arg := range b.Rule.Args {
-		if value, ok := expand(arg.Value, arg); ok {
-			args = append(args, value)
-		}
-	}
-	b.Args = append(slices.DeleteFunc(b.Args, func(ours string) bool { return findSwitch(args, ours) != "" }), args...)
-}
-
-// Environ returns environ with the variables of env set and those of unset removed.
-func Environ(environ []string, env map[string]string, unset []string) []string {
-	result := slices.DeleteFunc(slices.Clone(environ), func(entry string) bool {
-		name, _, _ := strings.Cut(entry, "=")
-		_, replaced := env[name]
-		return replaced || slices.Contains(unset, name)
-	})
-	for _, name := range slices.Sorted(maps.Keys(env)) {
-		result = append(result, name+"="+env[name])
+// Leave returns the result that changes nothing.
+func (s *Start) Leave(c rules.Candidate) Result {
+	result := Result{Env: map[string]string{}, ProbeEnviron: s.Environ}
+	if c.GPU.Kind != hw.KindSoftware || len(Rivals(s.Machine, c.GPU)) > 0 {
+		result.Claims = doubtAll(Doubt{Why: "the program is left to choose"})
 	}
 	return result
+}
+
+// Steer returns the result that starts the program on a candidate.
+func (s *Start) Steer(c rules.Candidate) Result {
+	g := s.goalFor(c)
+	changes := propose(g)
+	final := g.outcomeOf(changes)
+	claims := judge(g, final)
+
+	result := Result{
+		Env: changes.set, Unset: changes.unset, Args: slices.Concat(changes.inner, changes.args),
+		ProbeEnviron: final.env, UsesDropIn: changes.set[DropInRequest] != "",
+		Claims: claims, Warnings: changes.warnings, ours: changes.ours,
+	}
+	if len(result.Args) > 0 {
+		result.Command = s.Command.With(changes.args, changes.inner)
+	}
+	if result.UsesDropIn { // the probe does by itself what the drop-in will, and must not load it
+		withoutDropIn := removeDropIn(final.env)
+		result.ProbeEnviron = final.env.With(withoutDropIn.set, withoutDropIn.unset)
+	}
+	// Nobody has asked for a pin where a launcher only follows a default.
+	if claims.Overall.Why != "" && g.exclusive {
+		result.Warnings = slices.Insert(result.Warnings, 0, "cannot pin "+c.GPU.ID+": "+claims.Overall.Why)
+	}
+	return result
+}
+
+// NeedsEvidence reports whether the result for the first candidate would gain
+// from what only a driver knows of its GPU.
+func (s *Start) NeedsEvidence() bool {
+	if len(s.Decision.Candidates) == 0 || !s.Decision.Steers() {
+		return false
+	}
+	first := s.Decision.Candidates[0]
+	if first.GPU.Kind == hw.KindSoftware || first.GPU.Vulkan != hw.Unknown {
+		return false
+	}
+	g := s.goalFor(first)
+	templateLacksFact := len(g.rule.warnings) > 0
+	onlyFiltersCanHide := g.isLinux() && g.exclusive && len(g.rivals) > 0 && g.around.Layer == "" && !g.around.Drivers.MesaLayer
+	return templateLacksFact || onlyFiltersCanHide || first.Backend == policy.BackendVulkan && wantsVulkan(g)
 }

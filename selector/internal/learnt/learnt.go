@@ -7,11 +7,7 @@ package learnt
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
-	"net/url"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/gpuselect/gpuselect/egl"
@@ -24,7 +20,8 @@ type Cache struct {
 	// may be any, and its facts stay in memory.
 	Root string
 
-	last *record // what this process has learnt
+	last   *record  // what this process has learnt
+	failed *failure // or why it could not
 }
 
 type record struct {
@@ -42,7 +39,7 @@ type facts struct {
 // Apply returns m with the facts that still hold. It reports whether they are
 // complete, so that asking the drivers again would tell no more.
 func (c *Cache) Apply(m *hw.Machine) (_ *hw.Machine, complete bool) {
-	records := slices.DeleteFunc([]*record{c.load(m), c.last}, func(r *record) bool { return r == nil })
+	records := slices.DeleteFunc([]*record{load[record](c.path("facts", m)), c.last}, func(r *record) bool { return r == nil })
 	if len(records) == 0 {
 		return m, false
 	}
@@ -84,8 +81,10 @@ func (c *Cache) Keep(m *hw.Machine, devices []egl.VulkanDevice, whole bool) {
 			c.last.GPUs[cardStamp(g)] = f
 		}
 	}
-	if path := c.path(m); path != "" {
-		_ = save(path, c.last) // the next process learns it again
+	c.failed = nil
+	if path := c.path("facts", m); path != "" {
+		_ = save(path, c.last)              // the next process learns it again
+		_ = os.Remove(c.path("failure", m)) // there is seldom one
 	}
 }
 
@@ -107,42 +106,4 @@ func factsOf(g *hw.GPU, devices []egl.VulkanDevice) facts {
 		}
 	}
 	return f
-}
-
-// path has the host's name in it, since machines may share a home folder.
-func (c *Cache) path(m *hw.Machine) string {
-	dir, err := os.UserCacheDir()
-	if err != nil || c.Root == "" {
-		return ""
-	}
-	return filepath.Join(dir, "gpuselect", "facts-"+url.QueryEscape(m.Host.Name)+".json")
-}
-
-func (c *Cache) load(m *hw.Machine) *record {
-	const largest = 1 << 20
-	path := c.path(m)
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > largest {
-		return nil
-	}
-	var r record
-	if data, err := os.ReadFile(path); err != nil || json.Unmarshal(data, &r) != nil {
-		return nil
-	}
-	return &r
-}
-
-// save replaces the file at once, so that no reader sees a part of it.
-func save(path string, r *record) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	f, err := os.CreateTemp(filepath.Dir(path), ".facts-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(f.Name()) //nolint:errcheck // it is gone if all went well
-	if err := errors.Join(json.NewEncoder(f).Encode(r), f.Close()); err != nil {
-		return err
-	}
-	return os.Rename(f.Name(), path)
 }

@@ -8,7 +8,7 @@
 
 enum { SIZE = 64 };
 
-static void need(int holds, const char *what) {
+static inline void need(int holds, const char *what) {
 	if (holds)
 		return;
 	printf("failed: %s\n", what);
@@ -16,7 +16,7 @@ static void need(int holds, const char *what) {
 }
 
 // draw gives the current context work, waits for it, and prints the renderer.
-static void draw(void) {
+static inline void draw(void) {
 	unsigned char pixel[4];
 	glClearColor(0, 1, 0, 1);
 	glClear(GL_COLOR_BUFFER_BIT);
@@ -26,8 +26,22 @@ static void draw(void) {
 	printf("renderer: %s\n", renderer);
 }
 
-static EGLContext new_context(EGLDisplay display, EGLConfig config) {
+static inline EGLContext new_context(EGLDisplay display, EGLConfig config) {
 	EGLContext context = eglCreateContext(display, config, EGL_NO_CONTEXT, (EGLint[]){EGL_CONTEXT_CLIENT_VERSION, 2, EGL_NONE});
 	need(context != EGL_NO_CONTEXT, "eglCreateContext");
 	return context;
+}
+
+static inline void draw_offscreen(EGLDisplay display) {
+	need(eglInitialize(display, NULL, NULL), "eglInitialize");
+	need(eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, new_context(display, EGL_NO_CONFIG_KHR)), "eglMakeCurrent");
+
+	GLuint texture, framebuffer;
+	glGenTextures(1, &texture);
+	glBindTexture(GL_TEXTURE_2D, texture);
+	glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, SIZE, SIZE, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+	glGenFramebuffers(1, &framebuffer);
+	glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+	glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 0);
+	draw();
 }

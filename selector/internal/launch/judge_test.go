@@ -1,0 +1,97 @@
+package launch
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/binding/gpupref"
+	"github.com/gpuselect/gpuselect/selector/internal/surroundings"
+)
+
+func TestPinnedRestsOnTheDisplayServer(t *testing.T) {
+	vnc := []change{xServer(surroundings.Server{Kind: surroundings.VNCServer, OnNVIDIA: hw.No})}
+	unasked := []change{xServer(surroundings.Server{Kind: surroundings.GPUServer, Why: "it has no client"})}
+	withoutNVIDIA := []change{xServer(surroundings.Server{Kind: surroundings.GPUServer, OnNVIDIA: hw.No, CanOffload: hw.No})}
+	withProvider := []change{xServer(surroundings.Server{Kind: surroundings.GPUServer, OnNVIDIA: hw.Yes, Providers: []string{"NVIDIA-G0"}})}
+	onlyEGL := []change{func(s *surroundings.Surroundings) { s.Links.Offscreen = true }}
+	checkAll(t, []start{
+		{name: "none", policy: high, m: amdLaptop, around: []change{noServer}, want: onRadeon, unpinned: "opengl", warning: "set family: egl"},
+		{name: "none, and one GPU", policy: high, m: linux(radeon), around: []change{noServer}},
+		{name: "the program can have no window", policy: high, m: amdLaptop, around: onlyEGL, want: onRadeon, unpinned: "opengl", warning: "set family: egl"},
+		{name: "VNC with NVIDIA", policy: high, m: linux(with(nvidia, "DP-1", hw.Unknown)), around: vnc, want: offload},
+		{name: "VNC with Mesa", policy: high, m: amdLaptop, around: vnc, want: onRadeon + "MESA_VK_WSI_DEBUG=sw", unpinned: "opengl", warning: "VirtualGL"},
+		{name: "NVIDIA draws it", policy: low, m: laptop, around: []change{nvidiasX}, unpinned: both, warning: "Mesa cannot draw on the X screen"},
+		{name: "NVIDIA may draw it", policy: low, m: laptop, around: unasked, want: intelGL + intelVulkan, unpinned: "opengl", warning: "it has no client"},
+		{name: "NVIDIA has its monitor", policy: low, m: tower, around: unasked, unpinned: both, warning: "Mesa cannot draw on the X screen"},
+		{name: "it lacks NVIDIA's driver", policy: high, m: laptop, around: withoutNVIDIA, want: offload + onlyNVIDIA, unpinned: "opengl", warning: "no NVIDIA-G0"},
+
+		{name: "the second NVIDIA card", policy: second, m: twoNVIDIAs, around: withProvider,
+			want: offload + "__NV_PRIME_RENDER_OFFLOAD_PROVIDER=NVIDIA-G0 __VK_LAYER_NV_optimus=NVIDIA_only " + only + "10de:2504"},
+		{name: "no name for it", policy: second, m: twoNVIDIAs, want: only + "10de:2504", unpinned: "opengl", warning: "set __NV_PRIME_RENDER_OFFLOAD_PROVIDER"},
+		{name: "the user's name for it", policy: second, m: twoNVIDIAs, env: "__NV_PRIME_RENDER_OFFLOAD_PROVIDER=NVIDIA-G1",
+			want: only + "10de:2504", unpinned: "opengl", warning: "whether __NV_PRIME_RENDER_OFFLOAD_PROVIDER=NVIDIA-G1 names"},
+		{name: "the first NVIDIA card", policy: "rules: [{gpu: {output: DP-1}}]", m: twoNVIDIAs, around: withProvider,
+			env:  "__NV_PRIME_RENDER_OFFLOAD=1 __NV_PRIME_RENDER_OFFLOAD_PROVIDER=NVIDIA-G0",
+			want: only + "10de:2204 !__NV_PRIME_RENDER_OFFLOAD !__NV_PRIME_RENDER_OFFLOAD_PROVIDER"},
+
+		{name: "VirtualGL on the card", policy: high, m: amdLaptop, command: "vglrun -d /dev/dri/card1 app", want: onRadeon},
+		{name: "VirtualGL on another", policy: high, m: amdLaptop, command: "vglrun -d /dev/dri/card0 app",
+			want: only + "1002:73bf", unpinned: "opengl", warning: "the command line has VGL_DISPLAY=/dev/dri/card0"},
+		{name: "VirtualGL through X", policy: high, m: amdLaptop, command: "vglrun app", want: onRadeon, unpinned: "opengl", warning: "vglrun -d /dev/dri/card1"},
+		{name: "VirtualGL through EGL", policy: high, m: amdLaptop, env: "VGL_DISPLAY=egl", command: "vglrun app", want: onRadeon + "VGL_DISPLAY=/dev/dri/card1"},
+	})
+}
+
+func TestPinnedRestsOnTheDrivers(t *testing.T) {
+	version := func(v string) *hw.Machine {
+		return linux(intel, edited(nvidia, func(g *hw.GPU) { g.DriverVersion = v }))
+	}
+	installed := func(manifests ...string) []change {
+		return []change{func(s *surroundings.Surroundings) { s.Drivers.Vulkan, s.Drivers.KnowsVulkan = manifests, true }}
+	}
+	noNVIDIA := []change{func(s *surroundings.Surroundings) { s.Drivers.NVIDIA.Missing = "run `flatpak update`" }}
+	checkAll(t, []start{
+		{name: "too old to offload", policy: high, m: version("390.157"), want: only + "10de:2204", unpinned: "opengl", warning: "390.157 cannot offload"},
+		{name: "too old for Xwayland", policy: high, m: version("460.91"), want: offload + onlyNVIDIA, unpinned: "opengl", warning: "Xwayland"},
+		{name: "not in the sandbox", policy: high, m: laptop, around: noNVIDIA, command: "flatpak run a.b.C",
+			want: offload + onlyNVIDIA, unpinned: both, warning: "flatpak update"},
+		{name: "known to lack Vulkan", policy: high, m: linux(with(nvidia, "DP-1", hw.No)), unpinned: "vulkan", warning: "no driver has it"},
+		{name: "no Vulkan driver for it", policy: low, m: amdLaptop, around: installed("/v/radeon_icd.json"),
+			want: intelGL, unpinned: "vulkan", warning: "no driver for it is installed"},
+		{name: "none for its rival", policy: high, m: amdLaptop, around: installed("/v/radeon_icd.json"), want: radeonGL},
+	})
+}
+
+func TestANewDoubtRefusesNoStart(t *testing.T) {
+	vnc := xServer(surroundings.Server{Kind: surroundings.VNCServer})
+	for _, around := range []change{noServer, nvidiasX, vnc, noMesaLayer} {
+		for _, policy := range []string{low, high, software, "rules: [{power: low, backend: opengl}]"} {
+			if r := (start{policy: policy, m: laptop, around: []change{around}}).steer(t); r.Overall.Refuse {
+				t.Errorf("%s is refused: %s", policy, r.Overall.Why)
+			}
+		}
+	}
+}
+
+func TestWindows(t *testing.T) {
+	adapter := edited(nvidia, func(g *hw.GPU) { g.LUID = 0xffffffff_80000001 })
+	windows := &hw.Machine{Host: hw.Host{OS: hw.Windows}, GPUs: []hw.GPU{intel, adapter}}
+	const byLUID = "ANGLE_DEFAULT_PLATFORM=d3d11 --use-adapter-luid=-1,2147483649 " + unblock
+	preferred := []change{func(s *surroundings.Surroundings) { s.Preference = gpupref.Specific(0x10de, 0x2204, 0) }}
+	checkAll(t, []start{
+		{name: "Chromium", policy: high, m: windows, env: "DRI_PRIME=1", command: `C:\Edge\MSEDGE.EXE`, want: byLUID + "--use-angle=d3d11"},
+		{name: "on another backend", policy: high, m: windows, command: "chrome.exe --use-angle=d3d9", want: byLUID, unpinned: both, warning: "only on Direct3D 11"},
+		{name: "on another adapter", policy: high, m: windows, command: "chrome.exe --use-adapter-luid=0,1",
+			want: "ANGLE_DEFAULT_PLATFORM=d3d11 --use-angle=d3d11 " + unblock, unpinned: both, warning: "--use-adapter-luid=0,1, which wins"},
+		{name: "in software", policy: software, m: windows, command: "chrome.exe", want: "ANGLE_DEFAULT_PLATFORM=d3d11 --use-angle=d3d11-warp " + unblock},
+		{name: "no preference", policy: high, m: windows, unpinned: both, warning: "gpuselect apply"},
+		{name: "a preference", policy: high, m: windows, around: preferred, unpinned: "vulkan", warning: "a Vulkan program may ignore"},
+	})
+}
+
+func TestOffscreenEGLHasAClaimOfItsOwn(t *testing.T) {
+	if r := (start{policy: high, m: amdLaptop}).steer(t); r.OpenGL.Why != "" || !strings.Contains(r.Offscreen.Why, "family: egl") {
+		t.Errorf("%+v", r.Claims)
+	}
+}
