@@ -255,7 +255,6 @@ func (s *decider) score(prefer *condition.Program, g int) (float64, *condition.P
 	if problem != nil || !hidesMemory(&s.facts.gpus[g]) || !prefer.Reads("gpu.vram") || prefer.MindsUnknown() {
 		return score, problem
 	}
-	const unbounded = 1 << 40
 	var largest uint64
 	for other := range s.facts.software() {
 		if gpu := &s.facts.gpus[other]; other != g && (gpu.VRAM != 0 || hidesMemory(gpu)) {
@@ -263,7 +262,7 @@ func (s *decider) score(prefer *condition.Program, g int) (float64, *condition.P
 		}
 	}
 	assumed := *s.facts.facts[g]
-	assumed.VRAM = int(min(largest, s.facts.gpus[g].MostVRAM(), unbounded))
+	assumed.VRAM = int(min(largest, s.facts.gpus[g].MostVRAM(), unboundedMemory))
 	s.runner.Env.GPU = &assumed
 	if hoped, problem := s.runner.Score(prefer); problem == nil {
 		score = max(score, hoped)

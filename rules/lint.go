@@ -32,8 +32,8 @@ type remark struct {
 
 // ruleLints each judge the rule with an index, and need no machine.
 var ruleLints = []func(p *Program, i int) remark{
-	unreachable, asksForNothing, setAsideBySteer, idleFallback, idleMaxVersion, idleGPU, idlePrefer,
-	foreignBackends, unseenCharacter,
+	unreachable, alwaysDenied, asksForNothing, setAsideBySteer, idleFallback, idleMaxVersion, idleGPU,
+	idlePrefer, foreignBackends, unseenCharacter,
 }
 
 // lintPolicy returns the warnings that need no machine.
@@ -57,7 +57,7 @@ func (p *Program) lintPolicy() []policy.Diagnostic {
 	return warnings
 }
 
-// constantCondition finds an expression that is always true, or always false.
+// constantCondition finds a condition that is always true, or always false.
 func constantCondition(compiler *condition.Compiler, key string, p *condition.Program, c policy.Condition) remark {
 	result, isConstant := compiler.Constant(p, space.Exists)
 	if !isConstant {
@@ -72,7 +72,23 @@ func constantCondition(compiler *condition.Compiler, key string, p *condition.Pr
 	case !result && (strings.Contains(text, " and ") || strings.Contains(text, "&&")):
 		cure = ` (did you mean "or"?)`
 	}
-	return remark{c.Expr.Pos, fmt.Sprintf("its %s is always %t%s", key, result, cure)}
+	return remark{conditionPos(c), fmt.Sprintf("its %s is always %t%s", key, result, cure)}
+}
+
+// alwaysDenied finds a rule for the very GPUs that a denial takes away.
+func alwaysDenied(p *Program, i int) remark {
+	r := &p.rules[i]
+	if r.gpu == nil || r.addsSoftware() {
+		return remark{}
+	}
+	for j := range p.denials {
+		d := &p.denials[j]
+		if d.gpu != nil && !d.Backends.IsSet && implies(r.GPU, d.GPU) && implies(r.When, d.When) {
+			return remark{conditionPos(r.GPU),
+				fmt.Sprintf("adds nothing: %s denies all its GPUs, and no rule lifts a denial", d.Cite())}
+		}
+	}
+	return remark{}
 }
 
 // asksForNothing finds a rule that has at most a name and a `when`.

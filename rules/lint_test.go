@@ -16,15 +16,19 @@ func TestARuleThatNeverChoosesFirst(t *testing.T) {
 		cadOnCard = "- {name: cad, when: {app: blender}, gpu: {kind: discrete}}\n"
 		warning   = `rule "cad": never chooses first: rule "all" (p.yaml:2) applies whenever it does`
 	)
+	unlearnt := nvidia
+	unlearnt.VRAM = 0
 	laptop, server, tower := machine(hw.Linux, intel, nvidia), machine(hw.Linux), machine(hw.Linux, nvidia)
-	for _, facts := range []*rules.Facts{laptop, server} {
+	for _, facts := range []*rules.Facts{laptop, machine(hw.Linux, intel, unlearnt), server} {
 		for text, warns := range map[string]bool{
 			allOnChip + cadOnCard: true,
-			"- {name: all, when: {app: 'b*'}, gpu: {kind: integrated}}\n" + cadOnCard:                 true,
-			"- {name: all, when: 'app.name != \"x\"', gpu: {kind: integrated}}\n" + cadOnCard:         true,
-			allOnChip + "- {name: cad, when: {tag: big}, power: high}":                                true,
-			allOnChip + "- {name: cad, when: {on_battery: false}, gpu: {kind: discrete}}":             true,
-			allOnChip + "- {name: cad, when: {app: x}, gpu: 'gpu.kind != \"discrete\"', env: {A: b}}": true,
+			allOnChip + "- {name: cad, when: {app: x}, gpu: {min_vram: 8GiB}}":                                 true,
+			"- {name: all, when: {app: x}, gpu: {kind: discrete}}\n- {name: cad, when: {app: x}, env: {A: b}}": true,
+			"- {name: all, when: {app: 'b*'}, gpu: {kind: integrated}}\n" + cadOnCard:                          true,
+			"- {name: all, when: 'app.name != \"x\"', gpu: {kind: integrated}}\n" + cadOnCard:                  true,
+			allOnChip + "- {name: cad, when: {tag: big}, power: high}":                                         true,
+			allOnChip + "- {name: cad, when: {on_battery: false}, gpu: {kind: discrete}}":                      true,
+			allOnChip + "- {name: cad, when: {app: x}, gpu: 'gpu.kind != \"discrete\"', env: {A: b}}":          true,
 
 			cadOnCard + allOnChip: false,
 			// These are second choices.
@@ -58,9 +62,12 @@ func TestARuleThatNeverChoosesFirst(t *testing.T) {
 
 func TestARuleThatAsksForNothingOrIsSetAside(t *testing.T) {
 	for text, want := range map[string]string{
-		"- when: {app: blender}\n- gpu: {kind: discrete}":      "if line 3 belongs to it, remove the dash",
-		"- when: {app: blender, power: high}":                  "under when, power tests what the app asks for",
-		"- {name: a}":                                          "asks for nothing",
+		"- when: {app: blender}\n- gpu: {kind: discrete}":                       "if line 3 belongs to it, remove the dash",
+		"- when: {app: blender, power: high}":                                   "under when, power tests what the app asks for",
+		"- {gpu: {vendor: nvidia, boot: no}}\ndeny: [{gpu: {vendor: nvidia}}]":  "denies all its GPUs",
+		"- {gpu: {vendor: nvidia}}\ndeny: [{gpu: {vendor: nvidia, boot: yes}}]": "",
+		"- {when: {on_battery: [yes, no]}, power: low}":                         "its when is always true",
+		"- {name: a}": "asks for nothing",
 		"- {when: {app: a}, steer: false, power: low}":         "there is no use for power",
 		"- {when: {app: a}, power: low}\n- {steer: false}":     "has steer: false (give this rule steer: true)",
 		"- {steer: false}\n- {when: {app: a}, power: low}":     "can never be reached",

@@ -95,7 +95,7 @@ func TestWhichProgramsAPolicyNames(t *testing.T) {
 	}
 
 	var installed []request
-	for _, app := range strings.Fields("cad firefox-esr google-chrome zoom code shy") {
+	for app := range strings.FieldsSeq("cad firefox-esr google-chrome zoom code shy") {
 		installed = append(installed, request{App: app})
 	}
 	var got []string

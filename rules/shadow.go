@@ -51,15 +51,20 @@ func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnos
 			standing = usual[i]
 		}
 		if standing.shadow != nil && len(warnings) < most && unreachable(p, i).message == "" {
-			r := &p.rules[i]
+			r, cure := &p.rules[i], "move this rule above it"
+			if !r.namesCandidates() {
+				cure = "only the rule that chooses gives its display, env and args: put them there"
+			}
 			warnings = append(warnings, p.policy.Diagnose(r.pos, fmt.Sprintf(
-				"%s: never chooses first: %s applies whenever it does, and its GPU comes first "+
-					"(move this rule above it)",
-				r.title, standing.shadow.Cite())))
+				"%s: never chooses first: %s applies whenever it does, and its GPU comes first (%s)",
+				r.title, standing.shadow.Cite(), cure)))
 		}
 	}
 	return warnings
 }
+
+// namesCandidates reports whether a rule says which GPUs or backends it wants.
+func (r *rule) namesCandidates() bool { return picksGPU(r.Rule) || r.Backends.IsSet || r.onlySoftware }
 
 // usualMachines have an integrated GPU and a card, in the commonest pairs.
 func usualMachines(os hw.OS) (all []*Facts) {
@@ -67,7 +72,7 @@ func usualMachines(os hw.OS) (all []*Facts) {
 	for _, pair := range [][2]hw.PCIID{{intel, nvidia}, {intel, amd}, {amd, nvidia}, {amd, amd}} {
 		all = append(all, FactsOf(&hw.Machine{Host: hw.Host{OS: os}, GPUs: []hw.GPU{
 			{ID: "integrated", VendorID: pair[0], Kind: hw.KindIntegrated, Outputs: []string{"eDP-1"}},
-			{ID: "discrete", VendorID: pair[1], Kind: hw.KindDiscrete},
+			{ID: "discrete", VendorID: pair[1], Kind: hw.KindDiscrete, VRAM: 24 << 30},
 		}}))
 	}
 	return all
@@ -94,7 +99,7 @@ func (s *Survey) standings(f *Facts) []standing {
 		if r.when.Reads("host.name", "host.os") {
 			ofHost += conditionText(r.When)
 		}
-		if seen[ofHost] || r.when == nil {
+		if (seen[ofHost] || r.when == nil) && r.namesCandidates() {
 			standings[i].shadow = nil
 		}
 		seen[audience], seen[ofHost] = true, true
@@ -105,7 +110,8 @@ func (s *Survey) standings(f *Facts) []standing {
 // A shadowView goes through the rules on one state of a machine.
 type shadowView struct {
 	*Survey
-	facts *Facts
+	facts         *Facts
+	guessesMemory bool
 	// applies holds the requests that each rule so far applies to, and casts
 	// whether it can cast a shadow.
 	applies []space.Set
@@ -120,6 +126,16 @@ type shadowView struct {
 
 func (s *Survey) newShadowView(f *Facts) *shadowView {
 	v := &shadowView{Survey: s, facts: f}
+	// A rule for a large card matters to one whose memory is yet to be learnt.
+	gpus := slices.Clone(f.gpus)
+	for i := range gpus {
+		if hidesMemory(&gpus[i]) && s.reads.memory {
+			gpus[i].VRAM, v.guessesMemory = min(gpus[i].MostVRAM(), unboundedMemory), true
+		}
+	}
+	if v.guessesMemory {
+		v.facts = f.withGPUs(gpus)
+	}
 	for i := range s.program.denials {
 		if _, set := v.cellsOf(i); set != space.None && set != space.All {
 			v.denied = append(v.denied, set)
@@ -152,7 +168,8 @@ func (v *shadowView) add(i int) (found standing) {
 		found.shadow = v.shadowOf(i, cells)
 	}
 	// A GPU that comes and goes with a plug leaves later rules their turn.
-	casts := isPlain && !r.gpu.Reads("gpu.external", "gpu.outputs")
+	casts := isPlain && !r.gpu.Reads("gpu.external", "gpu.outputs") &&
+		(!v.guessesMemory || !r.reads("gpu.vram"))
 	if covered := v.sets.Or(v.covered, set); casts && v.sets.Spend(0) {
 		v.covered = covered
 	}
@@ -185,7 +202,7 @@ func (v *shadowView) shadowOf(i int, cells []space.Cell) (shadow *rule) {
 func (v *shadowView) loses(i int, d *Decision) bool {
 	r := &v.program.rules[i]
 	hasPayload := len(r.Env)+len(r.Args) > 0 || displayText(r.Display) != ""
-	if !picksGPU(r.Rule) && !r.Backends.IsSet && !hasPayload {
+	if !r.namesCandidates() && !hasPayload {
 		return false // its settings hold wherever it stands
 	}
 	alone := &Program{policy: v.program.policy, denials: v.program.denials, rules: []rule{*r}}

@@ -13,16 +13,16 @@ import (
 // A trial is the decider as a comparison calls it, on one machine.
 type trial struct {
 	*Comparison
-	// facts are what entries are tried on, and real what a request is decided on.
+	// facts are what entries are tried on, and actual what a request is decided on.
 	// They differ only on WSL 2.
-	facts, real *Facts
-	decider     decider
+	facts, actual *Facts
+	decider       decider
 }
 
 var _ diff.Machine = (*trial)(nil)
 
-func (c *Comparison) trial(f, real *Facts) *trial {
-	t := &trial{Comparison: c, facts: f, real: real}
+func (c *Comparison) trial(f, actual *Facts) *trial {
+	t := &trial{Comparison: c, facts: f, actual: actual}
 	t.decider.reset(&Decision{facts: f})
 	return t
 }
@@ -103,7 +103,7 @@ func (t *trial) replay(defaults diff.Side, uses []diff.Use) func(policy.Request)
 func (t *trial) Stand(defaults diff.Side, uses []diff.Use, backends []policy.Backend) diff.Standing {
 	decide := t.replay(defaults, uses)
 	d := decide(t.fixed)
-	standing := diff.Standing{Settings: fmt.Sprint(d.settings, d.denied()), Final: d.settings.areFinal()}
+	standing := diff.Standing{Settings: fmt.Sprint(d.settings) + string(d.denied()), Final: d.settings.areFinal()}
 	if len(d.program.rules) == 0 || d.alone != nil {
 		return standing
 	}
@@ -147,14 +147,14 @@ func (t *trial) Decide(side diff.Side, entries []int, req policy.Request) diff.R
 func (t *trial) decideBy(side diff.Side, entries []int, req policy.Request) *Decision {
 	whole := t.programs[side]
 	// On WSL 2 an entry may do nothing on the machine that was walked, and yet on the real one.
-	if entries == nil || t.real.adapters != nil {
-		return whole.decideAdapter(t.real, req)
+	if entries == nil || t.actual.adapters != nil {
+		return whole.decideAdapter(t.actual, req)
 	}
 	program := &Program{policy: whole.policy}
 	for _, i := range entries {
 		program.take(whole, i)
 	}
-	return program.decide(t.real, req, nil)
+	return program.decide(t.actual, req, nil)
 }
 
 // take adds a copy of an entry of another program, and returns the copy.

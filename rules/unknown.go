@@ -11,6 +11,9 @@ import (
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 )
 
+// unboundedMemory stands in for the memory of a card whose chip is unknown.
+const unboundedMemory = 1 << 40
+
 // hidesMemory reports whether g may have memory of its own, of unknown size.
 func hidesMemory(g *hw.GPU) bool {
 	return g.VRAM == 0 && g.Kind != hw.KindIntegrated && g.Kind != hw.KindVirtual && g.Kind != hw.KindSoftware

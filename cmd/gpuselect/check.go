@@ -73,7 +73,7 @@ type origin struct {
 
 // check goes on past a bad file, so that one run shows all that is wrong.
 func (a *app) check(files []string, strict bool) error {
-	machines := sync.OnceValues(a.fleet)
+	machines := sync.OnceValues(a.checkedMachines)
 	var results []checkResult
 	var broken policy.Diagnostics
 	for _, file := range files {
@@ -81,11 +81,17 @@ func (a *app) check(files []string, strict bool) error {
 		result := describePolicy(p)
 		if diagnostics, ok := errors.AsType[policy.Diagnostics](err); ok {
 			result.Errors, broken = diagnostics, append(broken, diagnostics...)
-		} else if err != nil {
-			return err
-		} else if err := a.lint(&result, program, machines); err != nil {
+			results = append(results, result)
+			continue
+		}
+		if err != nil {
 			return err
 		}
+		f, err := machines()
+		if err != nil {
+			return err
+		}
+		a.lint(&result, p, program, f)
 		results = append(results, result)
 	}
 	err := a.printChecks(files, results)
@@ -102,34 +108,31 @@ func (a *app) check(files []string, strict bool) error {
 }
 
 // lint completes the result of a valid policy.
-func (a *app) lint(r *checkResult, program *rules.Program, machines func() (*fleet.Fleet, error)) error {
-	var warnings []policy.Diagnostic
-	if a.machine != "" && fleet.IsDir(a.machine) {
-		f, err := machines()
-		if err != nil {
-			return err
-		}
-		survey := program.Survey()
-		r.Unread = f.AddTo(survey)
-		warnings = survey.Warnings()
-		unmatched := map[policy.Pos]bool{}
-		for _, pos := range survey.Unmatched() {
-			unmatched[pos] = true
-		}
-		r.Unmatched = slices.DeleteFunc(
-			append(slices.Clone(r.Deny), r.Rules...), func(o origin) bool { return !unmatched[o.Source] })
-	} else {
-		m, err := a.discover()
-		if err != nil {
-			return err
-		}
-		warnings = program.Lint(rules.FactsOf(m))
-	}
-	r.Valid = true
-	for _, w := range warnings {
+func (a *app) lint(r *checkResult, p *policy.Policy, program *rules.Program, machines *fleet.Fleet) {
+	isFleet := a.machine != "" && fleet.IsDir(a.machine)
+	lint := fleet.Check(machines, p, program, isFleet)
+	r.Valid, r.Unread = true, lint.Unread
+	for _, w := range lint.Warnings {
 		r.Warnings = append(r.Warnings, w.Error())
 	}
-	return nil
+	if !isFleet {
+		return
+	}
+	unmatched := map[policy.Pos]bool{}
+	for _, pos := range lint.Unmatched {
+		unmatched[pos] = true
+	}
+	isMatched := func(o origin) bool { return !unmatched[o.Source] }
+	r.Unmatched = slices.DeleteFunc(append(slices.Clone(r.Deny), r.Rules...), isMatched)
+}
+
+// checkedMachines returns the fleet, or else the one machine with what has been learnt of it.
+func (a *app) checkedMachines() (*fleet.Fleet, error) {
+	if a.machine != "" && fleet.IsDir(a.machine) {
+		return a.fleet()
+	}
+	m, err := a.discover()
+	return fleet.Of("this machine", m), err
 }
 
 func (a *app) printChecks(files []string, results []checkResult) error {

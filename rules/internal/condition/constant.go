@@ -10,28 +10,30 @@ import (
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/internal/match"
+	"github.com/gpuselect/gpuselect/policy"
 )
 
-// Constant reports whether a handwritten condition has the same result on every
+// Constant reports whether a condition has the same result on every
 // machine that tells its facts and for every request, and which. It says no
 // where it cannot tell. exists says whether any request passes a formula.
 //
 // It tries each way in which the tests of the machine can come out together.
 func (c *Compiler) Constant(p *Program, exists func(Formula) bool) (result, isConstant bool) {
 	const maxWorlds = 512
-	if p == nil || p.source.text == "" {
+	if p == nil || p.source.text == "" && !isEitherOr(p.source) {
 		return false, false
 	}
 	s, tree := c.rebuild(p)
 	// An expression's own test of whether a fact is known looks like a guard.
-	if anywhere(c.parse(&source{text: s.text}, gpuGlobals), asksIfUnknown) {
+	if s.text != "" && anywhere(c.parse(&source{text: s.text}, gpuGlobals), asksIfUnknown) {
 		return false, false
 	}
 	w := worlds{compiler: c, text: s.text, values: map[string][]string{}}
 	evaluate := w.read(tree)
 	var canHold, canFail bool
 	world := make([]int, len(w.variables))
-	for n := 0; n < maxWorlds && !w.hasSecondName && !(canHold && canFail); n++ {
+	for n := 0; n < maxWorlds && !w.hasSecondName && (!canHold || !canFail); n++ {
 		f := evaluate(world)
 		canHold = canHold || exists(f)
 		canFail = canFail || exists(Formula{Operator: Not, Operands: []Formula{f}})
@@ -40,6 +42,14 @@ func (c *Compiler) Constant(p *Program, exists func(Formula) bool) (result, isCo
 		}
 	}
 	return false, false
+}
+
+// isEitherOr recognises on_battery: [true, false]. No other mapping can be constant.
+func isEitherOr(s *source) bool {
+	return !slices.ContainsFunc(s.terms, func(term policy.Term) bool {
+		key, _ := match.Find(s.keys, term.Key)
+		return key.Type != match.Bool || len(term.Values) < 2
+	})
 }
 
 // worlds are the values that the facts of a machine can have, as far as one

@@ -98,14 +98,6 @@ func checkRequest(program *rules.Program, req policy.Request) error {
 	return err
 }
 
-// AddTo adds every machine to a survey.
-func (f *Fleet) AddTo(s *rules.Survey) []Failure {
-	return each(f, func(name string, m *hw.Machine) (struct{}, error) {
-		s.Add(name, rules.FactsOf(m))
-		return struct{}{}, nil
-	}, func(string, struct{}) {})
-}
-
 // each evaluates every machine, on all cores, and hands the results to collect
 // in the order of the names.
 func each[T any](
