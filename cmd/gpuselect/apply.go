@@ -68,14 +68,6 @@ type previewed struct {
 	Pinned  bool       `json:"pinned"`
 }
 
-// choose fills in the candidate that the program gets.
-func (p *previewed) choose(c *rules.Candidate) {
-	p.GPU, p.GPUName, p.Rule, p.Reason = c.GPU.ID, c.GPU.Name, c.RuleName(), c.Reason()
-	if rule := c.Entry(); rule != nil {
-		p.Source, p.Reason = rule.Source(), rule.String()
-	}
-}
-
 type leftAlone struct {
 	Reason   string   `json:"reason"`
 	Programs []string `json:"programs"`
@@ -114,11 +106,6 @@ func withoutMisses(warnings []string, said []unmatchedName) []string {
 			return strings.Contains(warning, fmt.Sprintf("app %q does not match", n.Name))
 		})
 	})
-}
-
-func (r *applied) miss(n rules.AppName, matches string) {
-	r.Unmatched = append(r.Unmatched, unmatchedOf(n))
-	r.warn(missWarning(n, matches))
 }
 
 // warn adds the warnings that are new.

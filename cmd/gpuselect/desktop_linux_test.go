@@ -36,7 +36,8 @@ func newDesktop(t *testing.T, env ...string) testDesktop {
 	for _, name := range []string{"vulkan", "mime"} {
 		d.must(os.Symlink("/usr/share/"+name, d.usr+"/share/"+name))
 	}
-	d.env = append(env, "HOME="+d.home, "XDG_DATA_HOME=", "XDG_CONFIG_HOME=", "XDG_CURRENT_DESKTOP=", "BROWSER=",
+	d.env = env
+	d = d.with("HOME="+d.home, "XDG_DATA_HOME=", "XDG_CONFIG_HOME=", "XDG_CURRENT_DESKTOP=", "BROWSER=",
 		"XDG_DATA_DIRS="+d.usr+"/share", "XDG_CONFIG_DIRS="+d.usr+"/etc", "DBUS_SESSION_BUS_ADDRESS=disabled:")
 	return d.withPath(d.bin)
 }

@@ -13,14 +13,8 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 )
 
-// The files beside the launchers and the overrides. No desktop reads them.
-const (
-	// madeName lists what did not exist before, relative to the list's folder, so
-	// that it goes with the last of gpuselect's files.
-	madeName = ".gpuselect-made"
-	// draftName holds a file until it is whole.
-	draftName = ".gpuselect-draft"
-)
+// draftName holds a file until it is whole. No desktop reads it.
+const draftName = ".gpuselect-draft"
 
 // An ownFile is a file as gpuselect writes it.
 type ownFile struct {

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -107,9 +108,7 @@ func (p *planner) override(main *start, starts []*start) error {
 	own.text = entry.String()
 
 	p.wanted[own.path] = own
-	for path, f := range launchers {
-		p.wanted[path] = f
-	}
+	maps.Copy(p.wanted, launchers)
 	if slices.Contains(starts, main) {
 		p.tellMozilla(main, own.launchers[0])
 	}

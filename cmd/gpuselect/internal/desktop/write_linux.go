@@ -12,6 +12,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// madeName lists what did not exist before, relative to the list's folder, so that
+// it goes with the last of gpuselect's files.
+const madeName = ".gpuselect-made"
+
 // A writer puts whole files in place, and remembers the folders that it makes for them.
 type writer struct {
 	scope Scope
@@ -156,7 +160,7 @@ func (w *writer) removeMade() error {
 		errs = append(errs, remove(filepath.Join(folder, madeName)))
 	}
 	// The store is gpuselect's also if a full disk has kept it off the list.
-	folders := append(w.made, w.scope.store(), filepath.Dir(w.scope.store()))
+	folders := append([]string{w.scope.store(), filepath.Dir(w.scope.store())}, w.made...)
 	slices.Sort(folders)
 	for _, folder := range slices.Backward(folders) {
 		_ = unix.Rmdir(folder) // fails if there is something in it
