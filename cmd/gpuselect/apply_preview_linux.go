@@ -27,7 +27,7 @@ func (a *app) previewClicks(
 			row.Through = append(row.Through, string(kind))
 		}
 		click := &exec.Cmd{Path: p.File, Args: slices.Clone(p.Args), Env: slices.Clone(session.Environ)}
-		l, err := sel.Prepare(ctx, click, p.Request, append(asLauncher(), selector.Probing(false))...)
+		l, err := sel.Prepare(ctx, click, p.Request, selector.AsLauncher(), selector.Probing(false))
 		switch {
 		case isRefusal(err):
 			row.Reason = "it is refused: " + err.Error()

@@ -6,7 +6,6 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 	"github.com/gpuselect/gpuselect/internal/keyword"
 	"github.com/gpuselect/gpuselect/policy"
-	"github.com/gpuselect/gpuselect/selector"
 )
 
 // launcherFlags are what a launcher passes on. Launchers outlast upgrades, so these are for good.
@@ -15,8 +14,6 @@ type launcherFlags struct {
 	aliases, env []string
 	power        policy.Power
 }
-
-func asLauncher() []selector.LaunchOption { return nil }
 
 func (a *app) launchCommand() *cobra.Command {
 	var f launcherFlags

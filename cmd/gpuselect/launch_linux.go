@@ -91,7 +91,7 @@ func (a *app) steerAsLauncher(ctx context.Context, cmd *exec.Cmd, req policy.Req
 	if err != nil {
 		return err
 	}
-	l, err := sel.Prepare(ctx, cmd, req, asLauncher()...)
+	l, err := sel.Prepare(ctx, cmd, req, selector.AsLauncher())
 	if err == nil {
 		a.warnOfLaunch(l)
 	}

@@ -85,6 +85,45 @@ func TestWhatATerminalStartsGoesByItsOwnRule(t *testing.T) {
 	}
 }
 
+func TestALauncherDoesNotOverruleARunAroundIt(t *testing.T) {
+	d := newCubeDesktop(t)
+	d.apply("rules: [{when: {app: vkcube}, gpu: {vendor: intel}}]")
+	d.wantOn(cube, intel)
+	run := "gpuselect run --config " + d.policy + " --root " + d.root + " --gpu nvidia -- "
+	for _, inner := range []string{cube, "env A=b " + cube, d.bin + "/" + cube, "sh -c '" + cube + "; true'"} {
+		d.wantOn(run+inner, nvidia)
+	}
+}
+
+// switcheroo is what GNOME's "Launch using Discrete Graphics Card" sets for NVIDIA's driver.
+const switcheroo = "__GLX_VENDOR_LIBRARY_NAME=nvidia __NV_PRIME_RENDER_OFFLOAD=1 __VK_LAYER_NV_optimus=NVIDIA_only "
+
+func TestTheUsersChoiceOutranksADefaultButNoRule(t *testing.T) {
+	d := newCubeDesktop(t)
+	// Unlike vkcube, which takes a discrete card wherever it is listed, this takes the first.
+	const first = cube + " --gpu_number 0"
+	d.install("cube.desktop", "Exec="+first)
+	click := "gio launch " + d.entry("cube.desktop")
+	d.apply("defaults: {power: low}")
+	d.wantOn(click, intel)
+	d.wantOn(switcheroo+click, nvidia)
+	d.wantOn(cube+" --gpu_number 1", nvidia) // the default hides no GPU
+
+	d.apply("rules: [{name: cool, when: {app: vkcube}, gpu: {vendor: intel}}]")
+	if out := d.wantOn(switcheroo+click, intel); !strings.Contains(out, `rule "cool"`) {
+		t.Errorf("the rule overrules the choice unsaid:\n%s", out)
+	}
+}
+
+func TestAProgramsOwnDeviceOptionWorksUnderADefault(t *testing.T) {
+	d := newCubeDesktop(t)
+	d.install("mpv.desktop", "Exec="+rig.Tool(t, "mpv"))
+	d.apply("defaults: {power: low}")
+	const mpv = "mpv --no-config --no-audio --frames=1 --vo=gpu --gpu-context=x11vk av://lavfi:color=size=64x64"
+	d.wantOn(mpv+" --vulkan-device='"+nvidia.Name+"'", nvidia)
+	d.wantOn(mpv+" --vulkan-device='"+intel.Name+"'", intel)
+}
+
 func TestThePreviewShowsTheGPUOfAClick(t *testing.T) {
 	d := newCubeDesktop(t)
 	for _, tc := range []struct {

@@ -124,7 +124,7 @@ func (a *app) judge(
 	sel, err := selector.New(selector.WithPolicy(p), selector.WithMachine(m)) // which asks no display server
 	judge.Launched = func(process *usage.Process) *rules.Candidate {
 		start := &exec.Cmd{Args: slices.Clone(process.Args), Env: append([]string{}, process.Environ...)}
-		l, err := sel.Prepare(ctx, start, process.Request(), append(asLauncher(), selector.Probing(false))...)
+		l, err := sel.Prepare(ctx, start, process.Request(), selector.AsLauncher(), selector.Probing(false))
 		if err != nil || !l.Steered {
 			return nil // then the policy's own wish stands
 		}

@@ -124,7 +124,7 @@ func (j *Judge) asAtItsStart(p *Process, untagged wish) (adjust func(wish) wish,
 		case isPart:
 			w.gpu, w.rule, w.allowsNone = "", nil, false
 		case launched != nil && launched.GPU.ID != w.gpu:
-			w.gpu, w.rule, w.isRequest = launched.GPU.ID, nil, true
+			w.gpu, w.rule, w.isRequest = launched.GPU.ID, launched.Entry(), true
 		}
 		return w
 	}, isPart
