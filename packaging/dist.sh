@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # dist.sh OUT OS/ARCH... builds archives, Linux packages and their checksums
 # into OUT. NFPM names the packager; VERSION overrides what git describes.
-# It needs GNU tar, zip, and the C compilers that native/Makefile names.
+# MAINTAINER is the packages' contact. It needs GNU tar, zip, readelf, dpkg-deb, and
+# the C compilers that native/Makefile names.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 mkdir -p "$1"
@@ -14,6 +15,27 @@ stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
 umask 022
 rm -f "$out"/gpuselect[-_]* "$out/SHA256SUMS"
+
+export MAINTAINER=${MAINTAINER:-gpuselect maintainers <gpuselect@users.noreply.github.com>}
+
+# glibc_of DIR prints the newest version of glibc that a file below it asks for.
+glibc_of() {
+	find "$1/bin" "$1/lib" -type f -exec readelf --version-info {} + | grep -o 'GLIBC_[0-9.]*' | cut -d_ -f2 | sort -V | tail -n 1
+}
+
+# finish_deb FILE adds what Debian's policy asks for and nfpm cannot write.
+finish_deb() {
+	local tree=$stage/deb changelog=usr/share/doc/gpuselect/changelog.gz version date
+	version=$(dpkg-deb --field "$1" Version)
+	date=$(date -u -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")
+	dpkg-deb --raw-extract "$1" "$tree"
+	echo "libgpuselect 1 gpuselect (>= $version)" >"$tree/DEBIAN/shlibs"
+	printf 'gpuselect (%s) unstable; urgency=medium\n\n  * Build of version %s.\n\n -- %s  %s\n' \
+		"$version" "$version" "$MAINTAINER" "$date" | gzip -9n >"$tree/$changelog"
+	(cd "$tree" && md5sum "$changelog" >>DEBIAN/md5sums)
+	dpkg-deb --root-owner-group -Zgzip --build "$tree" "$1" >/dev/null
+	rm -r "$tree"
+}
 
 # What every target shares.
 shared=$stage/shared
@@ -38,6 +60,7 @@ for target in "$@"; do
 	name=gpuselect_${version}_${os}_$arch
 	cp -R "$shared" "$stage/$name"
 	make -s --no-print-directory -f native/Makefile GOOS="$os" GOARCH="$arch" VERSION="$version" STAGE="$stage/$name" WORK="$stage/work/$name"
+	packaging/notices.sh "$os" "$arch" >"$stage/$name/NOTICES.txt"
 	# An archive is a prefix with the command at its top.
 	if [ "$os" = windows ]; then
 		mv "$stage/$name/bin/gpuselect.exe" "$stage/$name"
@@ -50,9 +73,13 @@ for target in "$@"; do
 	if [ "$os" = linux ]; then
 		config=$PWD/packaging/nfpm.yaml
 		cp packaging/preremove.sh "$stage"
+		find "$stage/$name/lib" -type f -exec chmod 644 {} +
+		glibc=$(glibc_of "$stage/$name")
 		for packager in deb rpm; do
-			(cd "$stage/$name" && ARCH=$arch VERSION=$version "$nfpm" package --config "$config" --packager $packager --target "$out/" >/dev/null)
+			(cd "$stage/$name" && ARCH=$arch VERSION=$version GLIBC=$glibc \
+				"$nfpm" package --config "$config" --packager $packager --target "$out/" >/dev/null)
 		done
+		finish_deb "$out"/gpuselect_*_"$arch".deb
 	fi
 done
 cd "$out"

@@ -3,7 +3,8 @@ name: gpuselect
 arch: ${ARCH}
 version: ${VERSION}
 section: utils
-maintainer: gpuselect maintainers
+maintainer: ${MAINTAINER}
+priority: optional
 description: |
   GPU selection policy engine
   Chooses each program's GPU by a policy file, previews the choice, proves
@@ -11,10 +12,10 @@ description: |
 
 overrides:
   deb:
-    depends: [libc6]
+    depends: ["libc6 (>= ${GLIBC})"]
     recommends: [libegl1, libgles2, pci.ids]
   rpm:
-    depends: [glibc]
+    depends: ["glibc >= ${GLIBC}"]
     recommends: [libglvnd-egl, libglvnd-gles, hwdata]
 
 deb:
@@ -38,6 +39,7 @@ contents:
   - {src: completions/_gpuselect, dst: /usr/share/zsh/vendor-completions/_gpuselect, packager: deb}
   - {src: completions/_gpuselect, dst: /usr/share/zsh/site-functions/_gpuselect, packager: rpm}
   - {src: README.md, dst: /usr/share/doc/gpuselect/README.md}
+  - {src: NOTICES.txt, dst: /usr/share/doc/gpuselect/NOTICES.txt}
   - {src: docs, dst: /usr/share/doc/gpuselect/docs, type: tree}
   - {src: examples, dst: /usr/share/doc/gpuselect/examples, type: tree}
   - {src: systemd/system/*, dst: /usr/lib/systemd/system/}
