@@ -20,11 +20,24 @@ type Call struct {
 	Explicit bool
 	// Key is equal for calls that must get the same EGLDisplay.
 	Key string
+	// OnSystemEGL is set if the library is the system's EGL, and not ANGLE.
+	OnSystemEGL bool
+	// AppOwns is for the caller to set, before Display or Open, if the app will call
+	// eglTerminate itself. Direct3D is then initialised on the calling thread, as by
+	// the app's own call, and [Display.Close] leaves the EGLDisplay as it is.
+	AppOwns bool
 
 	library  *Library
 	platform Platform
 	native   uintptr
 	attribs  Attribs
+	// routes spares Open the search that Display has made. The ledger's lock guards it.
+	routes map[string]callRoute
+}
+
+type callRoute struct {
+	way  route
+	goal goal
 }
 
 // ReadCall checks the arguments of [Library.GetPlatformDisplay] as that does.
@@ -48,7 +61,10 @@ func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Att
 	}
 	uncopied := *l
 	uncopied.uncopied = true
-	c := &Call{Type: r.typ, Power: r.power, Explicit: r.explicit, library: &uncopied, platform: platform, native: nativeDisplay}
+	c := &Call{
+		Type: r.typ, Power: r.power, Explicit: r.explicit, OnSystemEGL: !l.isANGLE(),
+		library: &uncopied, platform: platform, native: nativeDisplay, routes: map[string]callRoute{},
+	}
 	c.attribs, _ = normalize(attribs, r.is2014) // parseRequest has done the same
 	if g.strength < named {
 		c.GPUs = l.withID(r)
@@ -66,21 +82,73 @@ func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Att
 }
 
 // Open makes the call on one GPU, as [Library.Open] does; an explicit call stays
-// on its device. The options outrank the app's attributes, but for its display
-// key and its kind of software renderer. If they change the type, attributes that
-// belong to the app's type are dropped.
+// on its device, and the zero GPU leaves the choice to the driver. The options
+// outrank the app's attributes, but for its display key and its kind of software
+// renderer. If they change the type, attributes that belong to the app's type are
+// dropped.
 //
 // The app has its functions from the library, so the display is never on a second
 // copy of ANGLE.
 func (c *Call) Open(gpu hw.GPU, options Attribs) (*Display, error) {
+	return c.on(gpu, options, c.library.open)
+}
+
+// Display returns the display that [Call.Open] would try first, and does not
+// initialise it.
+func (c *Call) Display(gpu hw.GPU, options Attribs) (*Display, error) {
+	return c.on(gpu, options, func(way route, g goal) (*Display, error) {
+		d, err := c.library.display(way, g)
+		if err != nil && way.fallback != nil {
+			return c.library.display(*way.fallback, g)
+		}
+		return d, err
+	})
+}
+
+func (c *Call) on(gpu hw.GPU, options Attribs, get func(route, goal) (*Display, error)) (*Display, error) {
+	l := c.library
+	l.ledger.Lock()
+	defer l.ledger.Unlock()
+	l.appOwns = c.AppOwns
+	key := fmt.Sprint(gpu.ID, options)
+	if known, ok := c.routes[key]; ok {
+		return get(known.way, known.goal)
+	}
+	way, g, err := c.route(gpu, options)
+	if err != nil {
+		return nil, err
+	}
+	c.routes[key] = callRoute{way, g}
+	return get(way, g)
+}
+
+func (c *Call) route(gpu hw.GPU, options Attribs) (way route, g goal, err error) {
 	l, typ := c.library, c.Type
 	if value, ok := options.Get(AttrType); ok {
 		typ = Type(value)
 	}
 	if !l.hasType(typ) {
 		// No EGL error, since the app did not ask for it.
-		return nil, noDisplayf("%v is not available in this library, %s", typ, l.path)
+		return way, g, noDisplayf("%v is not available in this library, %s", typ, l.path)
 	}
+	attribs := c.merge(gpu, typ, options)
+	if !c.Explicit && gpu.ID != "" {
+		return l.routeTarget(Target{GPU: gpu, Attribs: attribs, Platform: c.platform, NativeDisplay: c.native})
+	}
+	r, err := parseRequest(c.platform, c.native, attribs)
+	if err == nil && c.Explicit {
+		g, err = l.choose(r)
+	}
+	if err != nil {
+		return way, g, err
+	}
+	r.mayRetry = true
+	way, err = l.route(r, g)
+	return way, g, err
+}
+
+// merge returns the app's attributes and the options, those that win last.
+func (c *Call) merge(gpu hw.GPU, typ Type, options Attribs) Attribs {
 	var before, after Attribs
 	for _, a := range c.attribs {
 		software := a.Name == AttrDeviceType && DeviceType(a.Value).isSoftware()
@@ -93,23 +161,15 @@ func (c *Call) Open(gpu hw.GPU, options Attribs) (*Display, error) {
 			before = append(before, a)
 		}
 	}
-	attribs := slices.Concat(before, options, after)
-	if !c.Explicit {
-		return l.Open(Target{GPU: gpu, Attribs: attribs, Platform: c.platform, NativeDisplay: c.native})
-	}
-	d, err := l.GetPlatformDisplay(c.platform, c.native, attribs)
-	if err == nil {
-		err = d.Initialize()
-	}
-	if err != nil {
-		return nil, err
-	}
-	return d, nil
+	return slices.Concat(before, options, after)
 }
 
 func (a Attribute) belongsToType() bool {
-	return a.choosesVulkanDevice() ||
-		slices.Contains([]Attribute{AttrDeviceType, AttrMaxVersionMajor, AttrMaxVersionMinor, AttrAutomaticTrim, AttrLUIDHigh, AttrLUIDLow}, a)
+	switch a {
+	case AttrDeviceType, AttrMaxVersionMajor, AttrMaxVersionMinor, AttrAutomaticTrim, AttrLUIDHigh, AttrLUIDLow:
+		return true
+	}
+	return a.choosesVulkanDevice()
 }
 
 // NativeDevice returns the driver's own EGLDeviceEXT behind a device, or zero if

@@ -60,3 +60,20 @@ func TestCallKeepsAttributesOnlyWithTheirType(t *testing.T) {
 		}
 	}
 }
+
+func TestCallGivesItsDisplayFirstAndLeavesItsEndToTheApp(t *testing.T) {
+	f, l := windowsANGLE()
+	c := readCall(t, l, PlatformANGLE)
+	c.AppOwns = true
+	first, err := c.Display(winCard, nil)
+	if err != nil || f.live[first.Handle()] {
+		t.Fatalf("Display: %v; initialised: %v", err, f.live)
+	}
+	opened, err := c.Open(winCard, nil)
+	if err != nil || opened.Handle() != first.Handle() {
+		t.Fatalf("Open gave another display, or %v", err)
+	}
+	if mustClose(t, opened); !f.live[first.Handle()] {
+		t.Error("Close has terminated it")
+	}
+}

@@ -78,12 +78,13 @@ func (d *Display) start() (err error) {
 		// It loses a file descriptor each time that the Vulkan loader unloads it.
 		l.driver.KeepLoaded("libvk_swiftshader.so")
 	}
+	defer s.driver.Setenv(d.route.variables)()
 	var renderer string
-	switch d.route.typ {
-	case TypeOpenGL, TypeOpenGLES:
+	switch {
+	case d.route.typ.isOpenGL():
 		renderer, err = s.driver.InitializeOpenGL(s.handle)
-	case TypeVulkan:
-		err = s.driver.InitializeVulkan(s.handle)
+	case d.route.typ == TypeVulkan, d.library.appOwns:
+		err = s.driver.InitializeHere(s.handle)
 	default:
 		err = s.driver.Initialize(s.handle)
 	}
@@ -145,6 +146,10 @@ func (d *Display) Close() error {
 		return nil
 	}
 	d.open = false
+	if d.library.appOwns {
+		d.library.ledger.forget(d.slot.Load())
+		return nil
+	}
 	return d.library.ledger.release(d.slot.Load())
 }
 

@@ -17,9 +17,10 @@ type driver interface {
 	GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error)
 	Initialized(display uintptr) bool
 	Initialize(display uintptr) error
-	InitializeVulkan(display uintptr) error
+	InitializeHere(display uintptr) error
 	InitializeOpenGL(display uintptr) (renderer string, err error)
 	Terminate(display uintptr) error
+	Setenv(variables []libegl.Variable) (restore func())
 
 	Devices() []libegl.Device
 	Identify(device *libegl.Device)

@@ -23,6 +23,7 @@ const (
 	extExplicit    = "EGL_EXT_explicit_device"
 	extDevice      = "EGL_EXT_platform_device"
 	extX11         = "EGL_EXT_platform_x11"
+	extSurfaceless = "EGL_MESA_platform_surfaceless"
 
 	swiftShaderManifest = "vk_swiftshader_icd.json"
 )
@@ -89,7 +90,7 @@ func (l *Library) hasPlatform(p Platform) bool {
 	case PlatformGBM:
 		return l.has("EGL_KHR_platform_gbm") || l.has("EGL_MESA_platform_gbm")
 	case PlatformSurfaceless:
-		return l.has("EGL_MESA_platform_surfaceless") || l.os == hw.Linux && (l.isANGLE() || l.has(extDevice))
+		return l.has(extSurfaceless) || l.os == hw.Linux && (l.isANGLE() || l.has(extDevice))
 	}
 	return false
 }

@@ -28,6 +28,7 @@ type fake struct {
 	calls      []string
 	identified []uintptr
 	live       map[uintptr]bool
+	variables  []libegl.Variable // of the last display that was initialised
 }
 
 func (f *fake) ClientExtensions() []string              { return f.extensions }
@@ -69,10 +70,15 @@ func (f *fake) Initialize(display uintptr) error {
 	return nil
 }
 
-func (f *fake) InitializeVulkan(display uintptr) error { return f.Initialize(display) }
+func (f *fake) InitializeHere(display uintptr) error { return f.Initialize(display) }
 
 func (f *fake) InitializeOpenGL(display uintptr) (string, error) {
 	return f.renderer, f.Initialize(display)
+}
+
+func (f *fake) Setenv(variables []libegl.Variable) (restore func()) {
+	f.variables = variables
+	return func() {}
 }
 
 func (f *fake) Terminate(display uintptr) error {

@@ -142,6 +142,18 @@ func (g *ledger) release(s *slot) error {
 	return errors.Join(errs...)
 }
 
+// forget drops one user of a display that the app is about to terminate itself.
+func (g *ledger) forget(s *slot) {
+	s.users--
+	if s.users > 0 {
+		return
+	}
+	g.live = slices.DeleteFunc(g.live, func(other *slot) bool { return other == s })
+	if !slices.Contains(s.driver.lingering, s) {
+		s.driver.lingering = append(s.driver.lingering, s)
+	}
+}
+
 func (s *slot) terminate() error {
 	if err := s.driver.Terminate(s.handle); err != nil || !s.driver.Initialized(s.handle) {
 		return withCode(err)

@@ -22,6 +22,8 @@ type Library struct {
 	devices []device
 	// uncopied keeps every display on the library that was loaded: see [Call.Open].
 	uncopied bool
+	// appOwns is [Call.AppOwns].
+	appOwns bool
 }
 
 // Load loads an EGL library, which then stays in the process. Loading it again
@@ -30,7 +32,8 @@ type Library struct {
 // The empty path means ANGLE beside the program, or else the system's EGL. A
 // bare file name is looked for in the same two places, and a folder stands for
 // the libEGL in it. On Windows any relative path starts at the program's folder,
-// and no DLL comes from the working folder.
+// and no DLL comes from the working folder. gpuselect's own drop-in libEGL is passed
+// over, for the driver behind it.
 //
 // Device IDs and power preferences are resolved among the machine's GPUs. If
 // machine is nil, Load discovers them.

@@ -1,6 +1,7 @@
 package egl
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -82,35 +83,40 @@ type Target struct {
 //
 // The software renderer is that of the device type, if there is one; else WARP
 // on D3D11, SwiftShader or lavapipe on Vulkan, and llvmpipe on OpenGL.
+//
+// Mesa takes the GPU of a window only from the environment. Where DRI_PRIME or its
+// variables for software must differ, Open changes them until the display is
+// initialised, which is not safe beside another thread's getenv in C.
 func (l *Library) Open(t Target) (*Display, error) {
-	if t.GPU.ID == "" {
-		return nil, failf(ErrBadParameter, "the target has no GPU: take one from the machine, or hw.Software()")
-	}
-	if t.GPU.Unusable != "" {
-		return nil, noDisplayf("%s is unusable: %s", t.GPU.ID, t.GPU.Unusable)
-	}
-	platform := t.Platform
-	if platform == 0 {
-		platform = PlatformANGLE
-	}
-	r, err := parseRequest(platform, t.NativeDisplay, t.Attribs)
-	if err != nil {
-		return nil, err
-	}
-	r.rest = slices.DeleteFunc(r.rest, func(a Attrib) bool { return a.Name.choosesVulkanDevice() })
-	g := goal{gpu: t.GPU, strength: named}
-
 	l.ledger.Lock()
 	defer l.ledger.Unlock()
-	// No other type or GPU would escape this error, so it goes before theirs.
-	if err := l.checkPlatform(l.withPlatform(r)); err != nil {
-		return nil, err
-	}
-	way, err := l.route(r, g)
+	way, g, err := l.routeTarget(t)
 	if err != nil {
 		return nil, err
 	}
 	return l.open(way, g)
+}
+
+func (l *Library) routeTarget(t Target) (route, goal, error) {
+	g := goal{gpu: t.GPU, strength: named}
+	if t.GPU.ID == "" {
+		return route{}, g, failf(ErrBadParameter, "the target has no GPU: take one from the machine, or hw.Software()")
+	}
+	if t.GPU.Unusable != "" {
+		return route{}, g, noDisplayf("%s is unusable: %s", t.GPU.ID, t.GPU.Unusable)
+	}
+	r, err := parseRequest(cmp.Or(t.Platform, PlatformANGLE), t.NativeDisplay, t.Attribs)
+	if err != nil {
+		return route{}, g, err
+	}
+	r.rest = slices.DeleteFunc(r.rest, func(a Attrib) bool { return a.Name.choosesVulkanDevice() })
+	r.mayRetry = true
+	// No other type or GPU would escape this error, so it goes before theirs.
+	if err := l.checkPlatform(l.withPlatform(r)); err != nil {
+		return route{}, g, err
+	}
+	way, err := l.route(r, g)
+	return way, g, err
 }
 
 func (l *Library) open(way route, g goal) (*Display, error) {
@@ -125,10 +131,15 @@ func (l *Library) open(way route, g goal) (*Display, error) {
 		return nil, err
 	}
 	d, second := l.open(*way.fallback, g)
-	if second != nil {
+	switch {
+	case second == nil:
+		return d, nil
+	case second.Error() == err.Error():
+		return nil, err
+	case way.fallback.platform == 0:
 		return nil, fmt.Errorf("on %v: %w; on the default display: %w", way.platform, err, second)
 	}
-	return d, nil
+	return nil, fmt.Errorf("on %v: %w; on %v: %w", way.platform, err, way.fallback.platform, second)
 }
 
 func (l *Library) display(way route, g goal) (*Display, error) {

@@ -26,6 +26,9 @@ type request struct {
 	device   Device
 	explicit bool // whether device was given
 
+	// mayRetry is set if a second route can be tried after the first has failed.
+	mayRetry bool
+
 	// rest goes to the driver as it is, in the order of the names.
 	rest Attribs
 }

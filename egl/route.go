@@ -11,6 +11,8 @@ type route struct {
 	platform Platform
 	native   uintptr
 	attribs  []libegl.Attrib
+	// variables are set while the display initialises.
+	variables []libegl.Variable
 
 	typ        Type
 	deviceType DeviceType

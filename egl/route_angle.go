@@ -39,7 +39,7 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 		}
 	}
 	if w.typ.isOpenGL() && l.os == hw.Linux {
-		w.base = base{r.platform, r.native}
+		w.base, w.variables = base{r.platform, r.native}, l.mesaVariables(r, g)
 		// Older builds have no default for these but GLX.
 		if (r.platform == PlatformWayland || r.platform == PlatformGBM) && l.has(extNativeEGL) {
 			w.deviceType = deviceNativeEGL
@@ -67,6 +67,9 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 		}
 	}
 	for _, a := range r.rest {
+		if r.platform == PlatformX11 && a == (Attrib{attrX11Screen, 0}) {
+			continue // ANGLE knows no screens, and a server has as a rule only this one
+		}
 		w.attribs = append(w.attribs, copyPointee(a))
 	}
 	w.owner = fmt.Sprint(w.attribs, r.key, " ", g.gpu.ID)

@@ -151,3 +151,46 @@ func TestNVIDIAModelsWithoutNodesAreJoinedByName(t *testing.T) {
 	gpus[0].Name = ""
 	wantUnverified(t, open(t, f.library(hw.Linux, gpus[:2]...), gpus[1]), "does not tell")
 }
+
+func TestMesaIsToldAWindowsGPUInItsVariables(t *testing.T) {
+	f, l, gpus := systemEGL(extExplicit)
+	told := func(name string) string {
+		i := slices.IndexFunc(f.variables, func(v libegl.Variable) bool { return v.Name == name })
+		if i < 0 {
+			return "left alone"
+		}
+		return f.variables[i].Value
+	}
+	f.device = f.devices[0]
+	openTarget(t, l, Target{GPU: gpus[2], Platform: PlatformX11, NativeDisplay: 5})
+	if told("DRI_PRIME") != "pci-0000_02_00_0" || told(alwaysSoftware) != "" {
+		t.Errorf("for a card: %v", f.variables)
+	}
+	f.device = f.devices[1]
+	openTarget(t, l, Target{GPU: hw.Software(), Platform: PlatformX11, NativeDisplay: 6})
+	if told("DRI_PRIME") != "left alone" || told(alwaysSoftware) != "1" {
+		t.Errorf("for software: %v", f.variables)
+	}
+	if get(t, l, PlatformX11, 7); len(f.variables) > 0 {
+		t.Errorf("with no wish: %v", f.variables)
+	}
+}
+
+func TestTheSurfacelessPlatformStaysWhereItReachesTheGPU(t *testing.T) {
+	for _, c := range []struct {
+		extension   string
+		gpu, device int
+		want        Platform
+	}{
+		{"", 2, 0, PlatformSurfaceless}, // the driver's first
+		{"", 0, 2, PlatformDevice},
+		{extExplicit, 0, 2, PlatformSurfaceless},
+	} {
+		f, l, gpus := systemEGL(extSurfaceless, c.extension)
+		f.device = f.devices[c.device]
+		wantOn(t, openTarget(t, l, Target{GPU: gpus[c.gpu], Platform: PlatformSurfaceless}), gpus[c.gpu])
+		if f.platform != c.want {
+			t.Errorf("%+v: sent %v", c, f.platform)
+		}
+	}
+}

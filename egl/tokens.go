@@ -45,6 +45,7 @@ const (
 // Attributes that need care although they are only passed on.
 const (
 	attrNone             Attribute = 0x3038
+	attrX11Screen        Attribute = 0x31D6
 	attrFeaturesEnabled  Attribute = 0x3466
 	attrFeaturesDisabled Attribute = 0x3467
 	attrDeviceUUID       Attribute = 0x34F0

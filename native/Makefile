@@ -31,16 +31,23 @@ DROPIN := lib/gpuselect/egl/libEGL.dll
 LAYER := lib/gpuselect/VkLayer_gpuselect.dll
 LAYER_PATH := $(subst /,\\\\,../../../../$(LAYER))
 COMPILE += -static
+# MinGW has no headers for EGL or OpenGL ES, so they come along.
+HEADERS := KHR/khrplatform.h $(addprefix EGL/egl,.h ext.h platform.h) $(addprefix GLES2/gl2,.h ext.h platform.h) $(addprefix GLES3/gl3,.h 1.h 2.h platform.h)
+EXTRAS := $(addprefix include/khronos/,$(HEADERS))
+PC_CFLAGS := -I$${prefix}/include/khronos
 else
 COMMAND := bin/gpuselect
 LIBRARY := lib/libgpuselect.so.1
 LIBRARY_FLAGS := -Wl,-soname,libgpuselect.so.1,--version-script,$(CURDIR)/native/libgpuselect/exports.map
 DROPIN := lib/gpuselect/egl/libEGL.so.1
-DROPIN_FLAGS := -Wl,-soname,libEGL.so.1,-Bsymbolic,-z,nodelete,--enable-new-dtags,-rpath,'$$ORIGIN:$$ORIGIN/../..' -ldl
+DROPIN_FLAGS := -D_GNU_SOURCE -Wl,-soname,libEGL.so.1,-Bsymbolic,-z,nodelete,--enable-new-dtags,-rpath,'$$ORIGIN:$$ORIGIN/../..' -ldl
 LAYER := lib/gpuselect/libVkLayer_gpuselect.so
 LAYER_PATH := ../../../../$(LAYER)
-EXTRAS := lib/libgpuselect.so lib/gpuselect/egl/libEGL.so lib/gpuselect/egl/libGLESv2.so.2
+GLES := lib/gpuselect/egl/libGLESv2.so.2 lib/gpuselect/egl/libGLESv2.so
+EXTRAS := lib/libgpuselect.so lib/gpuselect/egl/libEGL.so $(GLES)
 endif
+DROPIN_SOURCES := $(addprefix native/dropin/,entry.c driver.c held.c displays.c devices.c) $(wildcard native/dropin/*_$(GOOS).c)
+LISTS := $(addprefix $(WORK)/,egl.inc libGLESv2.so.2.inc libGLESv2.so.inc)
 MANIFEST := share/gpuselect/vulkan/implicit_layer.d/gpuselect.json
 NATIVE := $(LIBRARY) $(DROPIN) $(LAYER) $(MANIFEST) include/gpuselect.h share/pkgconfig/gpuselect.pc $(EXTRAS)
 FILES := $(addprefix $(STAGE)/,$(COMMAND) $(if $(CC_$(GOOS)_$(GOARCH)),$(NATIVE)))
@@ -54,14 +61,17 @@ all: $(FILES)
 install: all
 	umask 022 && (cd $(STAGE) && find . ! -type d) | while read -r file; do \
 		to=$$DESTDIR$$PREFIX/$$file; mkdir -p "$${to%/*}" && rm -f "$$to" && cp -P "$(STAGE)/$$file" "$$to" || exit; done
+ifeq ($(GOOS),linux)
+	umask 022 && packaging/systemd/install.sh "$$DESTDIR" "$$PREFIX"
+endif
 
-lint: $(WORK)/egl.inc $(WORK)/gles.inc
-	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr -I$(WORK) -Inative/libgpuselect native internal/rig/testdata/gpu.c
+lint: $(LISTS)
+	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr -I$(WORK) -DFUNCTIONS='"libGLESv2.so.2.inc"' --force -Inative/libgpuselect native internal/rig/testdata/gpu.c
 
 version:
 	@echo $(VERSION)
 
-$(FILES) $(WORK)/egl.inc $(WORK)/gles.inc: native/Makefile | $(sort $(dir $(FILES))) $(WORK)/
+$(FILES) $(LISTS): native/Makefile | $(sort $(dir $(FILES))) $(WORK)/
 
 %/:
 	mkdir -p $@
@@ -77,23 +87,32 @@ $(STAGE)/$(LIBRARY): always
 $(STAGE)/include/gpuselect.h: native/libgpuselect/gpuselect.h
 	cp $< $@
 
+$(STAGE)/include/khronos/%.h: $(KHRONOS)/%.h
+	cp $< $@
+
 $(STAGE)/share/pkgconfig/gpuselect.pc: native/libgpuselect/gpuselect.pc.in always
-	sed 's|@VERSION@|$(VERSION)|' $< >$@
+	sed 's|@VERSION@|$(VERSION)|; s|@CFLAGS@|$(PC_CFLAGS)|; s| *$$||' $< >$@
 
 $(STAGE)/lib/libgpuselect.so $(STAGE)/lib/gpuselect/egl/libEGL.so:
 	ln -sf $(@F).1 $@
 
+# The drop-in exports EGL 1.5 and extensions.txt, and knows all the other functions of Khronos.
 $(WORK)/egl.inc: native/dropin/extensions.txt
-	{ grep -o 'EGLAPIENTRY egl\w*' $(KHRONOS)/EGL/egl.h; cat $<; } | grep -o 'egl[A-Z]\w*' | sed '/^eglGetError$$/d; /^eglGetProcAddress$$/d; s/.*/FUNCTION(&)/' >$@
+	{ grep -o 'EGLAPIENTRY egl\w*' $(KHRONOS)/EGL/egl.h; cat $<; } | grep -o 'egl[A-Z]\w*' | grep -vx -e eglGetError -e eglGetProcAddress >$@.exported
+	{ sed 's/.*/EXPORTED(&)/' $@.exported; \
+		sed -n 's/.*EGLAPIENTRY \(egl\w*\) .*/\1/p' $(KHRONOS)/EGL/eglext.h | grep -vxFf $@.exported | sed 's/.*/HIDDEN(&)/'; } >$@
 
-$(WORK)/gles.inc:
-	sed -n 's/.*GL_APIENTRY \(gl\w*\) .*/FUNCTION(\1)/p' $(KHRONOS)/GLES3/gl32.h >$@
+# libGLESv2.so.2 stands for the system's, and libGLESv2.so also for ANGLE's, which exports its extensions.
+$(WORK)/libGLESv2.so.2.inc: $(KHRONOS)/GLES3/gl32.h
+$(WORK)/libGLESv2.so.inc: $(addprefix $(KHRONOS)/,GLES3/gl32.h GLES2/gl2ext.h GLES/gl.h GLES/glext.h) native/dropin/angle-gles.txt
+$(WORK)/libGLESv2.so.2.inc $(WORK)/libGLESv2.so.inc:
+	{ grep -ho 'GL_APIENTRY gl\w*' $(filter %.h,$^); cat $(filter %.txt,$^) /dev/null; } | grep -o '\bgl[A-Z]\w*' | sort -u | sed 's/.*/FUNCTION(&)/' >$@
 
-$(STAGE)/$(DROPIN): native/dropin/egl.c native/export.h native/libgpuselect/ending.h $(WORK)/egl.inc
-	$(COMPILE) -o $@ $< $(DROPIN_FLAGS)
+$(STAGE)/$(DROPIN): $(DROPIN_SOURCES) $(wildcard native/dropin/*.h) native/export.h native/libgpuselect/ending.h $(WORK)/egl.inc
+	$(COMPILE) -o $@ $(DROPIN_SOURCES) $(DROPIN_FLAGS)
 
-$(STAGE)/lib/gpuselect/egl/libGLESv2.so.2: native/dropin/gles.c $(WORK)/gles.inc $(STAGE)/$(DROPIN)
-	$(COMPILE) -o $@ $< $(STAGE)/$(DROPIN) -Wl,-soname,$(@F),--enable-new-dtags,-rpath,'$$ORIGIN'
+$(addprefix $(STAGE)/,$(GLES)): $(STAGE)/lib/gpuselect/egl/%: native/dropin/gles.c native/dropin/core.h $(WORK)/%.inc $(STAGE)/$(DROPIN)
+	$(COMPILE) -DFUNCTIONS='"$*.inc"' -o $@ $< $(STAGE)/$(DROPIN) -Wl,-soname,$*,--no-as-needed,--enable-new-dtags,-rpath,'$$ORIGIN'
 
 $(STAGE)/$(LAYER): native/layer/layer.c native/export.h
 	$(COMPILE) -o $@ $<

@@ -36,3 +36,101 @@ func TestTheLibraryStaysLoadedOnWindows(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 }
+
+func processProgram(t *testing.T) string {
+	t.Helper()
+	return rig.BuildC(t, "linux", "testdata/process.c", "-lEGL", "-lGLESv2")
+}
+
+func TestTheProcessAndItsChildrenAreLeftAsTheyWere(t *testing.T) {
+	// With a card beside it, software takes a variable while Mesa initialises.
+	rig.Mesa(t)
+	r := newMachine(t, intel).runEGL(t, "", onSoftware, processProgram(t), "state")
+	r.wantOutput(t, "drew with llvmpipe", "state: 512 files, SIGCHLD blocked 1; a child: 512 SigIgn:")
+	if states := matches(`(?m)^state: (.*)`, r.stdout); len(states) != 2 || states[0] != states[1] {
+		t.Error(r)
+	}
+}
+
+func TestUnderALimitOnMemoryTheDriverStillDraws(t *testing.T) {
+	m, program := newMachine(t, intel), processProgram(t)
+	rig.Mesa(t)
+	// Each thread's stack and heap count too.
+	m.env = append(m.env, "LIBGL_ALWAYS_SOFTWARE=1", "LP_NUM_THREADS=1", "MALLOC_ARENA_MAX=1")
+	for _, tc := range []struct{ library, kibibytes, renderer, warning string }{
+		{"", "1000000", "with llvmpipe", "leaves less than 4 GiB"},
+		{rig.ANGLE(t), "1000000", intel.Name, "leaves less than 4 GiB"},
+		{rig.ANGLE(t), "8000000", intel.Name, ""},
+	} {
+		r := m.runEGL(t, tc.library, onIntel, "sh", "-c", `ulimit -v "$1" && exec "$0" state`, program, tc.kibibytes)
+		r.wantOutput(t, tc.renderer)
+		passedThrough := strings.Contains(r.stderr, "choosing no GPU")
+		if !strings.Contains(r.stderr, tc.warning) || passedThrough != (tc.warning != "") {
+			t.Errorf("%+v: %v", tc, r)
+		}
+	}
+}
+
+func TestTheChildOfAForkDraws(t *testing.T) {
+	program, angle := processProgram(t), rig.ANGLE(t)
+	for _, tc := range []struct {
+		first, then string
+		// said tells whether each worker warns, and kept whether it is on the policy's GPU.
+		said, kept bool
+	}{
+		{"address", "surfaceless", true, false},
+		{"list", "surfaceless", true, false},
+		{"list", "device", false, true},
+		{"get", "parents", true, true},
+		{"draw", "surfaceless", false, true},
+	} {
+		t.Run(tc.first+" then "+tc.then, func(t *testing.T) {
+			const workers = 2
+			args := []string{program, "fork", tc.first, tc.then}
+			m := newMesaMachine(t)
+			alone := m.run(t, nil, args...)
+			alone.wantOutput(t, "drew with llvmpipe")
+			onMesa := m.runEGL(t, "", onSoftware, args...)
+			onMesa.wantOutput(t, alone.stdout)
+
+			onANGLE := newMachine(t, intel, nvidia).runEGL(t, angle, onIntel, args...)
+			onANGLE.wantOn(t, map[bool]rig.GPU{true: intel, false: nvidia}[tc.kept])
+			for _, r := range []result{onMesa, onANGLE} {
+				warnings := strings.Count(r.stderr, "is not steered")
+				if warnings != map[bool]int{true: workers}[tc.said] {
+					t.Errorf("%d warnings: %v", warnings, r)
+				}
+			}
+		})
+	}
+}
+
+func TestAPIFailsAndDoesNotHangAfterAFork(t *testing.T) {
+	m := newMachine(t)
+	lib := m.prefix + "/lib"
+	program := rig.BuildC(t, "linux", "testdata/forked.c",
+		"-I"+m.prefix+"/include", "-L"+lib, "-Wl,-rpath,"+lib, "-lgpuselect")
+	m.run(t, nil, program).wantOutput(t, "does not work in the child of a fork")
+}
+
+func TestWhatRunsBelowASteeredProgramGoesByItsOwnRules(t *testing.T) {
+	m, parent, child, angle := newMachine(t, intel, nvidia, radeon), processProgram(t), eglProgram(t), rig.ANGLE(t)
+	const parents = "{when: {app: process}, gpu: {vendor: nvidia}, family: egl}"
+	const childs = "{when: {app: egl}, gpu: {vendor: amd}}"
+	below := func(policy, command string, flags ...string) result {
+		return m.launch(t, policy, append(flags, "--library", angle), parent, "spawn", command)
+	}
+	draw := child + " draw"
+	below("rules: ["+parents+"]", draw).wantOn(t, nvidia)
+	below("rules: ["+parents+", "+childs+"]", draw).wantOn(t, nvidia, radeon)
+	below("rules: ["+parents+", "+childs+"]", draw, "--gpu", intel.Address).wantOn(t, intel, radeon)
+	below("rules: ["+parents+"]\ndeny: [{when: {app: egl}, gpu: {kind: discrete}}]", draw).wantOn(t, nvidia, intel)
+
+	// The command is a selector app.
+	own := writeFile(t, "own.yaml", "rules: [{gpu: {vendor: amd}}]")
+	probe := m.prefix + "/bin/gpuselect probe --root " + m.root + " --config " + own
+	below("rules: ["+parents+"]", probe+" --library "+angle).wantOn(t, nvidia, radeon)
+	rig.Mesa(t)
+	probe = "LIBGL_ALWAYS_SOFTWARE=1 " + m.prefix + "/bin/gpuselect probe --config /dev/null --root " + t.TempDir()
+	below("rules: ["+parents+"]", probe).wantOutput(t, "software renderer on opengl", "llvmpipe")
+}

@@ -13,36 +13,114 @@ import (
 
 // OpenCall is [Selector.Open] for an app's own eglGetPlatformDisplay, on the call's
 // library. No candidate is tried in a child process. The call's type, power and GPU
-// fill in what req leaves open. For an explicit device no other GPU is tried, and
-// one that the policy does not allow gives [egl.ErrBadDevice].
+// fill in what req leaves open, and a warning says why if its type is not given. For
+// an explicit device no other GPU is tried, and one that the policy does not allow
+// gives [egl.ErrBadDevice].
+//
+// The driver chooses, and the result has no candidate, for an app that a rule leaves
+// alone, and on the system's EGL if nobody has a wish.
 func (s *Selector) OpenCall(ctx context.Context, req policy.Request, call *egl.Call) (*Display, error) {
+	return s.answer(ctx, req, call, call.Open)
+}
+
+// DisplayForCall returns the display that [Selector.OpenCall] would try first, and
+// does not initialise it. It is for the app to hold until its eglInitialize.
+func (s *Selector) DisplayForCall(ctx context.Context, req policy.Request, call *egl.Call) (*egl.Display, error) {
+	first, err := s.answer(ctx, req, call, call.Display)
+	if err != nil {
+		return nil, err
+	}
+	return first.Display, nil
+}
+
+// A callOpener is [egl.Call.Open] or [egl.Call.Display].
+type callOpener func(hw.GPU, egl.Attribs) (*egl.Display, error)
+
+func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Call, open callOpener) (*Display, error) {
 	if call.Explicit && len(call.GPUs) == 0 {
-		display, err := call.Open(hw.GPU{}, nil)
-		if err != nil {
-			return nil, err
-		}
-		return &Display{display, Choice{Warnings: []string{"the program named a device that is not known to be one of the machine's GPUs, so no rule applies"}}}, nil
+		return leaveToDriver(open, "the program named a device that is not known to be one of the machine's GPUs, "+
+			"so no rule applies")
 	}
 	plan, err := s.informedPlan(ctx, withWishes(req, call), lacksFacts)
 	if err != nil {
 		return nil, err
 	}
+	if d := plan.decision; !d.Steers() && (call.OnSystemEGL || d.LeftAlone() != nil) {
+		return leaveToDriver(open)
+	}
 	if call.Explicit {
 		id := call.GPUs[0].ID
-		if plan.Candidates = slices.DeleteFunc(plan.Candidates, func(c Candidate) bool { return c.GPU.ID != id }); len(plan.Candidates) == 0 {
+		plan.Candidates = slices.DeleteFunc(plan.Candidates, func(c Candidate) bool { return c.GPU.ID != id })
+		if len(plan.Candidates) == 0 {
 			return nil, fmt.Errorf("the policy does not allow %s (%w)", id, egl.ErrBadDevice)
 		}
 	}
-	return s.openFirst(ctx, plan, func(c Candidate) (*egl.Display, error) { return call.Open(*c.GPU, c.options()) })
+	display, err := s.openFirst(ctx, plan, func(c Candidate) (*egl.Display, error) { return open(*c.GPU, c.options()) })
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range []string{s.ownChoice(req, call), otherBackend(call, display.Choice)} {
+		if warning != "" {
+			display.Warnings = append(display.Warnings, warning)
+		}
+	}
+	return display, nil
+}
+
+// ownChoice says that the app's explicit device is not the GPU that was wanted, or returns "".
+func (s *Selector) ownChoice(req policy.Request, call *egl.Call) string {
+	if !call.Explicit {
+		return ""
+	}
+	plan, err := s.Plan(req)
+	if err != nil || !plan.decision.Picks() || plan.Candidates[0].GPU.ID == call.GPUs[0].ID {
+		return ""
+	}
+	return fmt.Sprintf("the program has chosen %s as its device, in place of %s; `fallback: none` would prevent that",
+		call.GPUs[0].ID, plan.Candidates[0].GPU.ID)
+}
+
+func leaveToDriver(open callOpener, warnings ...string) (*Display, error) {
+	display, err := open(hw.GPU{}, nil)
+	if err != nil {
+		return nil, err
+	}
+	return &Display{display, Choice{Warnings: warnings}}, nil
+}
+
+// otherBackend says why the app does not get the backend that it asked for, or
+// returns "". The system's EGL has one display for both kinds of OpenGL.
+func otherBackend(call *egl.Call, choice Choice) string {
+	asked, got := backendOf(call.Type), choice.Candidate
+	if asked == "" || asked == got.Backend || call.OnSystemEGL {
+		return ""
+	}
+	why := "the policy or the request puts that first"
+	if got.Rule != nil && got.Rule.Backends.IsSet {
+		why = fmt.Sprintf("the rule %s sets the backends", got.RuleName())
+	}
+	for _, a := range choice.Attempts {
+		if a.Candidate.Backend == asked && a.Candidate.GPU.ID == got.GPU.ID {
+			why = fmt.Sprintf("%v failed: %v", a.Candidate, a.Err)
+		}
+	}
+	return fmt.Sprintf("the program asked for %s, and gets %s: %s", asked, got.Backend, why)
+}
+
+// backendOf returns "" for the default type.
+func backendOf(t egl.Type) policy.Backend {
+	for _, row := range eglTypes {
+		if row.eglType == t {
+			return row.backend
+		}
+	}
+	return ""
 }
 
 func withWishes(req policy.Request, call *egl.Call) policy.Request {
-	req.Power = cmp.Or(req.Power, map[egl.Power]policy.Power{egl.PowerLow: policy.PowerLow, egl.PowerHigh: policy.PowerHigh}[call.Power])
-	for _, row := range eglTypes {
-		if row.eglType == call.Type {
-			req.Backend = cmp.Or(req.Backend, row.backend)
-		}
-	}
+	powers := map[egl.Power]policy.Power{egl.PowerLow: policy.PowerLow, egl.PowerHigh: policy.PowerHigh}
+	req.Power = cmp.Or(req.Power, powers[call.Power])
+	req.Backend = cmp.Or(req.Backend, backendOf(call.Type))
 	switch {
 	case len(call.GPUs) == 0, req.GPU != "" && !call.Explicit:
 	case len(call.GPUs) == 1:

@@ -113,10 +113,16 @@ func (s *Selector) choose(ctx context.Context, plan *Plan, try func(Candidate) (
 // take settles on c, and warns of each GPU that has failed before it.
 func (choice *Choice) take(c Candidate, warning string) {
 	choice.Candidate = c
-	var failed []Attempt // the first of each other GPU
+	var failed []Attempt // of each other GPU, the first that tells something of it
 	for _, a := range choice.Attempts {
-		if id := a.Candidate.GPU.ID; id != c.GPU.ID && !slices.ContainsFunc(failed, func(f Attempt) bool { return f.Candidate.GPU.ID == id }) {
+		id := a.Candidate.GPU.ID
+		i := slices.IndexFunc(failed, func(f Attempt) bool { return f.Candidate.GPU.ID == id })
+		switch {
+		case id == c.GPU.ID:
+		case i < 0:
 			failed = append(failed, a)
+		case lacksBackend(failed[i].Err) && !lacksBackend(a.Err):
+			failed[i] = a
 		}
 	}
 	choice.Warnings = append(choice.Warnings, byCause(failed, " failed: ")...)

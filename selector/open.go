@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/gpuselect/gpuselect/egl"
 	"github.com/gpuselect/gpuselect/hw"
@@ -33,7 +34,8 @@ func (s *Selector) Open(ctx context.Context, req policy.Request) (*Display, erro
 }
 
 // OpenNative is like Open for a window system, with the app's Display*,
-// wl_display*, gbm_device* or HDC.
+// wl_display*, gbm_device* or HDC. Mesa is steered there through its variables, as
+// [egl.Library.Open] describes. A gbm_device stays on the card that the app has opened.
 func (s *Selector) OpenNative(ctx context.Context, req policy.Request, platform egl.Platform, nativeDisplay uintptr) (*Display, error) {
 	plan, err := s.informedPlan(ctx, req, lacksFacts)
 	if err != nil {
@@ -105,4 +107,10 @@ func unverified(c Candidate, reason string) string {
 		return ""
 	}
 	return fmt.Sprintf("it is not verified that %s draws: %s", c.GPU.ID, reason)
+}
+
+// lacksBackend reports whether a candidate failed only for want of its backend in the
+// EGL library, which says nothing of its GPU. A probe's error is no more than its text.
+func lacksBackend(err error) bool {
+	return strings.Contains(err.Error(), "_ANGLE is not available in this library")
 }

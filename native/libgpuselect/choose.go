@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -32,15 +31,6 @@ func open(options []string, platform egl.Platform, nativeDisplay uintptr) (*sele
 	settings, sel, err := start(options)
 	if err != nil {
 		return nil, err
-	}
-	// A drop-in would call back into this library, and wait for its own caller.
-	if name := cmp.Or(settings.Library, sel.Policy().Library.Or("")); setup.MeetsDropIn(name) {
-		if settings.Library, err = setup.RealLibrary(name); err != nil {
-			return nil, err
-		}
-		if sel, err = settings.Selector(); err != nil {
-			return nil, err
-		}
 	}
 	return sel.OpenNative(context.Background(), settings.Request, platform, nativeDisplay)
 }

@@ -3,7 +3,7 @@
  *
  * Any thread may call any function. Each takes NULL for a choice, as it takes a
  * choice that has failed. The library starts a Go runtime, so it stays loaded,
- * and does not work in the child of a fork. */
+ * and in the child of a fork every choice has failed. */
 #ifndef GPUSELECT_H
 #define GPUSELECT_H
 

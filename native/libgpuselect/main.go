@@ -6,8 +6,9 @@ package main
 #cgo CFLAGS: -Wall -Werror
 #include <stdlib.h>
 #include "gpuselect.h"
+#include "process.h"
 
-// Cgo writes no const. With these, the compiler holds each function to the header.
+// Cgo writes no const. With these, the functions have the types that api.c passes on.
 typedef const char const_char;
 typedef const char *const const_string;
 typedef const intptr_t const_intptr;
@@ -27,6 +28,8 @@ import (
 )
 
 func main() {}
+
+func init() { C.gpuselect_restore_limits() }
 
 // A choice is what a gpuselect_choice stands for. Its pointers are to C's memory.
 type choice struct {
@@ -78,41 +81,41 @@ func goStrings(list *C.const_string) []string {
 	return dl.Strings(uintptr(unsafe.Pointer(list)))
 }
 
-//export gpuselect_plan
-func gpuselect_plan(options *C.const_string) *C.gpuselect_choice {
+//export gpuselect_private_plan
+func gpuselect_private_plan(options *C.const_string) *C.gpuselect_choice {
 	chosen, err := plan(goStrings(options))
 	return newChoice(chosen, nil, err)
 }
 
-//export gpuselect_open
-func gpuselect_open(options *C.const_string, platform C.uint32_t, nativeDisplay unsafe.Pointer) *C.gpuselect_choice {
-	opened, err := open(goStrings(options), egl.Platform(platform), uintptr(nativeDisplay))
+//export gpuselect_private_open
+func gpuselect_private_open(options *C.const_string, platform C.uint32_t, native unsafe.Pointer) *C.gpuselect_choice {
+	opened, err := open(goStrings(options), egl.Platform(platform), uintptr(native))
 	if err != nil {
 		return newChoice(selector.Choice{}, nil, err)
 	}
 	return newChoice(opened.Choice, opened.Display, nil)
 }
 
-//export gpuselect_text
-func gpuselect_text(handle *C.const_choice, field C.gpuselect_field) *C.const_char {
+//export gpuselect_private_text
+func gpuselect_private_text(handle *C.const_choice, field C.gpuselect_field) *C.const_char {
 	return find(handle).texts[field]
 }
 
-//export gpuselect_attributes
-func gpuselect_attributes(handle *C.const_choice) *C.const_intptr {
+//export gpuselect_private_attributes
+func gpuselect_private_attributes(handle *C.const_choice) *C.const_intptr {
 	return (*C.const_intptr)(find(handle).attributes)
 }
 
-//export gpuselect_display
-func gpuselect_display(handle *C.const_choice) unsafe.Pointer {
+//export gpuselect_private_display
+func gpuselect_private_display(handle *C.const_choice) unsafe.Pointer {
 	if display := find(handle).display; display != nil {
 		return unsafe.Pointer(dl.At[byte](display.Handle()))
 	}
 	return nil
 }
 
-//export gpuselect_proc_address
-func gpuselect_proc_address(handle *C.const_choice, name *C.const_char) C.gpuselect_function {
+//export gpuselect_private_proc_address
+func gpuselect_private_proc_address(handle *C.const_choice, name *C.const_char) C.gpuselect_function {
 	if display := find(handle).display; display != nil {
 		return dl.At[[0]byte](display.ProcAddress(C.GoString(name)))
 	}
@@ -136,12 +139,7 @@ func gpuselect_private_close(handle *C.gpuselect_choice) {
 	C.free(unsafe.Pointer(handle))
 }
 
-//export gpuselect_private_dropin
-func gpuselect_private_dropin(setError C.uintptr_t) C.uintptr_t {
-	return C.uintptr_t(dropin.Start(dl.Func(setError)))
-}
-
-//export gpuselect_private_system
-func gpuselect_private_system(name C.uintptr_t) C.uintptr_t {
-	return C.uintptr_t(dropin.SystemProcAddress(uintptr(name)))
+//export gpuselect_private_start
+func gpuselect_private_start(within C.uintptr_t) C.uintptr_t {
+	return C.uintptr_t(dropin.Start(uintptr(within)))
 }

@@ -63,7 +63,7 @@ static void draw_on_each_device(void) {
 		const char *has = deviceString(devices[i], EGL_EXTENSIONS);
 		printf("device %s\n", strstr(has, "EGL_MESA_device_software") ? "software" : deviceString(devices[i], EGL_VENDOR));
 		EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices[i], NULL);
-		if (display)
+		if (display && eglInitialize(display, NULL, NULL))
 			draw(display);
 		else
 			printf("error %#x\n", eglGetError());
@@ -76,7 +76,6 @@ static void *error_of_thread(void *code) {
 }
 
 static void check_errors(void) {
-	FAILS(eglGetPlatformDisplay(0, NULL, NULL), EGL_BAD_PARAMETER);
 	FAILS(eglGetPlatformDisplay(ANGLE, NULL, LIST(ID_LOW, 0)), EGL_BAD_ATTRIBUTE);
 	FAILS(eglGetPlatformDisplay(ANGLE, NULL, LIST(DEVICE_TYPE, SWIFTSHADER)), EGL_BAD_ATTRIBUTE);
 	FAILS(getDisplayEXT(ANGLE, NULL, ((EGLint[]){TYPE, 7, EGL_NONE})), EGL_BAD_ATTRIBUTE);
@@ -93,10 +92,10 @@ static void check_errors(void) {
 	PFNEGLBINDAPIPROC bindAPI = EXT(PFNEGLBINDAPIPROC, eglBindAPI);
 	pthread_t thread;
 	EGLint code = 0;
-	eglGetPlatformDisplay(0, NULL, NULL);
+	queryDevices(0, NULL, NULL);
 	WANT(!pthread_create(&thread, NULL, error_of_thread, &code) && !pthread_join(thread, NULL));
 	WANT(code == EGL_SUCCESS && getError() == EGL_BAD_PARAMETER);
-	WANT(!eglGetPlatformDisplay(0, NULL, NULL) && bindAPI(EGL_OPENGL_ES_API) && eglGetError() == EGL_SUCCESS);
+	WANT(!queryDevices(0, NULL, NULL) && bindAPI(EGL_OPENGL_ES_API) && eglGetError() == EGL_SUCCESS);
 	WANT(!bindAPI(0) && eglQueryString(NULL, EGL_EXTENSIONS) && eglGetError() == EGL_SUCCESS);
 }
 

@@ -26,6 +26,10 @@ type debugLog struct {
 
 	mu       sync.Mutex // the library may call back on any thread
 	messages []string
+	// An error on a thread other than the listener's is the app's, and goes to its callback.
+	listener uint64
+	apps     dl.Func
+	appWants [debugError - debugCritical + 1]bool
 }
 
 func (l *debugLog) attach(d *Driver) {
@@ -33,15 +37,25 @@ func (l *debugLog) attach(d *Driver) {
 	if l.control == 0 || l.query == 0 || !slices.Contains(d.extensions, "EGL_KHR_debug") {
 		return
 	}
-	l.callback = purego.NewCallback(func(_, _, kind, _, _, message uintptr) uintptr {
-		text := strings.TrimSpace(dl.String(message))
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		if int32(kind) <= debugError && text != "" && !slices.Contains(l.messages, text) {
-			l.messages = append(l.messages, text)
-		}
+	l.callback = purego.NewCallback(l.hear)
+}
+
+func (l *debugLog) hear(code, command, kind, threadLabel, objectLabel, message uintptr) uintptr {
+	level := int32(kind) - debugCritical
+	if level < 0 || int(level) >= len(l.appWants) {
 		return 0
-	})
+	}
+	text := strings.TrimSpace(dl.String(message))
+	l.mu.Lock()
+	ours, apps, wanted := threadID() == l.listener, l.apps, l.appWants[level]
+	if ours && text != "" && !slices.Contains(l.messages, text) {
+		l.messages = append(l.messages, text)
+	}
+	l.mu.Unlock()
+	if !ours && wanted {
+		apps.Call(code, command, kind, threadLabel, objectLabel, message)
+	}
+	return 0
 }
 
 // listen starts collecting. A library has only one callback, which may be the
@@ -62,7 +76,10 @@ func (l *debugLog) listen() (stop func()) {
 	enabled = append(enabled, eglNone)
 
 	l.mu.Lock()
-	l.messages = nil
+	l.messages, l.listener, l.apps = nil, threadID(), dl.Func(previous)
+	for level := range l.appWants {
+		l.appWants[level] = previous != 0 && enabled[2*level+1] != 0
+	}
 	l.mu.Unlock()
 	errorsOnly := []uintptr{debugCritical, 1, debugError, 1, eglNone}
 	l.control.Call(l.callback, uintptr(unsafe.Pointer(&errorsOnly[0])))

@@ -122,9 +122,9 @@ func (d *Driver) Initialize(display uintptr) error {
 	return d.thread.run(func() error { return d.do("eglInitialize", display, 0, 0) })
 }
 
-// InitializeVulkan is Initialize for a display that Vulkan backs. That ties nothing
-// to a thread, so it stays on the caller's, where it is about a tenth faster.
-func (d *Driver) InitializeVulkan(display uintptr) error { return d.do("eglInitialize", display, 0, 0) }
+// InitializeHere is Initialize on the caller's thread, where it is about a tenth
+// faster. Vulkan ties nothing to a thread, but Direct3D does.
+func (d *Driver) InitializeHere(display uintptr) error { return d.do("eglInitialize", display, 0, 0) }
 
 // Terminate is eglTerminate. That would keep a context which is current, and
 // with it the whole display, so the calling thread's is released first.

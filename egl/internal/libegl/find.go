@@ -10,12 +10,13 @@ import (
 	"strings"
 
 	"github.com/gpuselect/gpuselect/internal/binding/dl"
+	"github.com/gpuselect/gpuselect/internal/binding/eglfile"
 )
 
 // SystemName is the name of the system's EGL on Linux.
 const SystemName = "libEGL.so.1"
 
-// angleExport is a function that only ANGLE's libEGL exports.
+// angleExport is a function that ANGLE's libEGL and the drop-in export, and no other.
 const angleExport = "eglQueryDisplayAttribANGLE"
 
 // A File is a library that is loaded and exports EGL, but has not been called.
@@ -28,12 +29,28 @@ type File struct {
 	library dl.Library
 }
 
-// Find loads a library, named as egl.Load describes.
+// Find loads a library, named as egl.Load describes. Where the name leads to
+// gpuselect's drop-in, as below a steered program, it takes the driver behind that.
 func Find(name string) (File, error) {
 	path, err := locate(name, dl.ProgramFolder())
 	if err != nil {
 		return File{}, err
 	}
+	f, err := open(name, path)
+	if err == nil && f.library.Func(angleExport) != 0 && eglfile.IsDropIn(f.Path) {
+		path, err = eglfile.Driver(name, f.Path)
+		if err == nil {
+			f, err = open(name, path)
+		}
+	}
+	if err != nil {
+		return File{}, err
+	}
+	return f, f.loadCompanions()
+}
+
+// open loads the path that a name has led to.
+func open(name, path string) (File, error) {
 	library, err := dl.Open(path)
 	if err != nil {
 		return File{}, errNotLoaded(name, path, err)
@@ -45,7 +62,7 @@ func Find(name string) (File, error) {
 	if !filepath.IsAbs(path) && f.Entry.File() != "" {
 		f.Path = f.Entry.File()
 	}
-	return f, f.loadCompanions()
+	return f, nil
 }
 
 // locate returns a full path, or a bare name for the system to look up. Home is

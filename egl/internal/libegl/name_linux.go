@@ -14,3 +14,5 @@ func nameThread() {
 		_, _, _ = unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_NAME, uintptr(unsafe.Pointer(&name[0])), 0)
 	}
 }
+
+func threadID() uint64 { return uint64(unix.Gettid()) }

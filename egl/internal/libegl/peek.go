@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gpuselect/gpuselect/internal/binding/dl"
+	"github.com/gpuselect/gpuselect/internal/binding/eglfile"
 )
 
 // Peek returns the file that Find would load, and loads nothing. For ANGLE it also
@@ -43,6 +44,12 @@ func Peek(name string, marks []string) (path string, angle bool, found []string,
 		return "", false, nil, errNoEGL(path)
 	case !slices.Contains(found, angleExport):
 		return path, false, nil, nil
+	case eglfile.IsDropIn(path):
+		path, err = eglfile.Driver(name, path)
+		if err != nil {
+			return "", false, nil, err
+		}
+		return Peek(path, marks)
 	case !slices.Contains(found, whole):
 		backends, err = locate(companion(path), "")
 	}

@@ -2,6 +2,9 @@ package dropin
 
 import (
 	"cmp"
+	"context"
+	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 	"unsafe"
@@ -11,21 +14,24 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// Tokens of the device extensions.
-const (
-	renderer       = 0x335F
-	renderNodeFile = 0x3377
-)
-
-func (d *dropIn) queryDevices(room int32, out *egl.Device, count *int32) uintptr {
-	if count == nil || out != nil && room <= 0 {
-		return d.finish(0, egl.ErrBadParameter)
+// listDevices returns the address of the list for C.
+func (d *dropIn) listDevices(uintptr) (uintptr, error) {
+	handles, err := d.devices()
+	if err != nil {
+		return 0, fmt.Errorf("%w: %w", egl.ErrBadAccess, err)
 	}
-	devices, err := d.devices()
-	if *count = int32(len(devices)); out != nil {
-		*count = int32(copy(unsafe.Slice(out, min(room, *count)), devices))
+	handles = append(handles, 0)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	isIt := func(dev device, handle egl.Device) bool { return dev.handle == handle }
+	if len(d.lists) == 0 || !slices.EqualFunc(d.lists[len(d.lists)-1], handles, isIt) {
+		list := make([]device, len(handles))
+		for i, handle := range handles[:len(handles)-1] {
+			list[i] = d.describe(handle)
+		}
+		d.lists = append(d.lists, list)
 	}
-	return d.finish(egl.True, err)
+	return uintptr(unsafe.Pointer(&d.lists[len(d.lists)-1][0])), nil
 }
 
 // devices returns those that a plan would have if the program asked for them.
@@ -54,41 +60,51 @@ func (d *dropIn) devices() ([]egl.Device, error) {
 	return devices, nil
 }
 
-func (d *dropIn) queryDeviceAttrib(device egl.Device, name egl.Attribute, out *int64) uintptr {
-	value, err := d.library.QueryDeviceAttrib(device, name)
-	return d.give(out, value, err)
-}
-
-func (d *dropIn) queryDeviceString(device egl.Device, name int32) uintptr {
-	native, err := d.library.NativeDevice(device)
-	if err != nil {
-		return d.finish(0, err)
+// describe gives a device that the driver does not know what tells it from the
+// others, and the display that the child of a fork could not ask for.
+func (d *dropIn) describe(handle egl.Device) device {
+	dev := device{handle: handle}
+	if native, _ := d.library.NativeDevice(handle); native != 0 {
+		return dev
 	}
-	if native != 0 {
-		text := d.driver("eglQueryDeviceStringEXT").Call(native, uintptr(name))
-		if text == 0 {
-			return d.finish(0, egl.ErrBadParameter) // ANGLE blames the device for a bad name
-		}
-		return d.finish(text, nil)
-	}
-	gpu, _ := d.library.DeviceGPU(device)
-	text, ok := deviceStrings(gpu)[name]
-	if !ok {
-		return d.finish(0, egl.ErrBadParameter)
-	}
-	return d.finish(d.cString(text), nil)
-}
-
-// deviceStrings describes a device that the driver does not know, so that a
-// program can tell it from the others.
-func deviceStrings(gpu hw.GPU) map[int32]string {
-	all, names := map[int32]string{vendor: gpu.Vendor, renderer: gpu.Name}, []string{"EGL_EXT_device_query_name"}
+	gpu, _ := d.library.DeviceGPU(handle)
+	extensions := []string{"EGL_EXT_device_query_name"}
 	if gpu.RenderNode != "" {
-		all[renderNodeFile], names = gpu.RenderNode, append(names, "EGL_EXT_device_drm_render_node")
+		dev.renderNode = d.cString(gpu.RenderNode)
+		extensions = append(extensions, "EGL_EXT_device_drm_render_node")
 	}
 	if gpu.Kind == hw.KindSoftware {
-		names = append(names, "EGL_MESA_device_software")
+		extensions = append(extensions, "EGL_MESA_device_software")
 	}
-	all[extensions] = strings.Join(names, " ")
-	return all
+	dev.extensions = d.cString(strings.Join(extensions, " "))
+	dev.vendor, dev.name = d.cString(gpu.Vendor), d.cString(gpu.Name)
+
+	call, err := d.library.ReadCall(egl.PlatformDevice, uintptr(handle), nil)
+	if err != nil || runtime.GOOS != "linux" {
+		return dev
+	}
+	// A failure is said if the program asks for this display.
+	if first, err := d.selector.DisplayForCall(context.Background(), d.request, call); err == nil {
+		dev.display = first.Handle()
+	}
+	return dev
+}
+
+// displayDevice returns the listed device that a display is on, or else the first.
+func (d *dropIn) displayDevice(handle uintptr) (uintptr, error) {
+	devices, err := d.devices()
+	if err != nil || len(devices) == 0 {
+		return 0, fmt.Errorf("the policy allows no device (%w)", egl.ErrBadAttribute)
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	var drawing hw.GPU
+	if held := d.byHandle[handle]; held != nil && held.opened != nil {
+		drawing, _ = held.opened.GPU()
+	}
+	i := slices.IndexFunc(devices, func(dev egl.Device) bool {
+		gpu, _ := d.library.DeviceGPU(dev)
+		return gpu.ID == drawing.ID
+	})
+	return uintptr(devices[max(i, 0)]), nil
 }

@@ -6,144 +6,175 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
-	"strings"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/gpuselect/gpuselect/egl"
-	"github.com/gpuselect/gpuselect/internal/binding/dl"
+	"github.com/gpuselect/gpuselect/selector"
 )
 
-// A display is an EGLDisplay that the program has been given. Only initialising
-// shows which candidate works, and the program holds the driver's own handle, so
-// the driver initialises a display before the program asks for that.
+// A display is an EGLDisplay that the program holds: that of its call's first
+// candidate. Only eglInitialize shows which candidate works.
 type display struct {
-	*egl.Display
-	initialized atomic.Bool // as the program sees it
+	call  *egl.Call
+	onGBM bool
+	// opened is the one that worked, or nil. It stays after eglTerminate.
+	opened *selector.Display
+	live   bool
 }
 
-func (d *dropIn) getDisplay(native uintptr) uintptr {
-	platforms := map[string]egl.Platform{"x11": egl.PlatformX11, "wayland": egl.PlatformWayland,
-		"gbm": egl.PlatformGBM, "drm": egl.PlatformGBM, "surfaceless": egl.PlatformSurfaceless}
-	return d.finish(d.open(cmp.Or(platforms[os.Getenv("EGL_PLATFORM")], platformOf(native), egl.PlatformANGLE), native, nil))
+type knownCall struct {
+	call   *egl.Call
+	handle uintptr
 }
 
-func getPlatformDisplay[T int32 | int64](d *dropIn) func(egl.Platform, uintptr, *T) uintptr {
-	return func(platform egl.Platform, native uintptr, list *T) uintptr {
-		length := 0
-		if list != nil {
-			for length = 1; unsafe.Slice(list, length)[length-1] != none; {
-				length += 2
-			}
-		}
-		attribs, err := egl.ParseAttribs(unsafe.Slice(list, length))
-		if err != nil {
-			return d.finish(0, err)
-		}
-		return d.finish(d.open(platform, native, attribs))
+// getDisplay tells the platform as the system's EGL does.
+func (d *dropIn) getDisplay(native uintptr) (uintptr, error) {
+	byName := map[string]egl.Platform{
+		"x11": egl.PlatformX11, "wayland": egl.PlatformWayland, "gbm": egl.PlatformGBM, "drm": egl.PlatformGBM,
+		"surfaceless": egl.PlatformSurfaceless,
 	}
+	platform := cmp.Or(byName[os.Getenv("EGL_PLATFORM")], platformOf(native), egl.PlatformANGLE)
+	if d.isListed(egl.Device(native)) {
+		platform = egl.PlatformDevice
+	}
+	if platform == egl.PlatformANGLE && d.ignoresXDisplays() {
+		native = 0
+	}
+	return d.get(platform, native, nil)
 }
 
-func (d *dropIn) open(platform egl.Platform, native uintptr, attribs egl.Attribs) (uintptr, error) {
+// ignoresXDisplays reports whether the driver is an ANGLE that was built without X11.
+// It gives any native display one without windows.
+func (d *dropIn) ignoresXDisplays() bool {
+	return runtime.GOOS == "linux" && d.library.ProcAddress("eglQueryDisplayAttribANGLE") != 0 &&
+		!slices.Contains(d.library.ClientExtensions(), "EGL_EXT_platform_x11")
+}
+
+func (d *dropIn) getPlatformDisplay(out *answer, platform, native uintptr, list *int64) uintptr {
+	const none = 0x3038
+	length := 0
+	if list != nil {
+		length = 1
+		for unsafe.Slice(list, length)[length-1] != none {
+			length += 2
+		}
+	}
+	var handle uintptr
+	attribs, err := egl.ParseAttribs(unsafe.Slice(list, length))
+	if err == nil {
+		handle, err = d.get(egl.Platform(platform), native, attribs)
+	}
+	d.reply(out, handle, err)
+	return 0
+}
+
+func (d *dropIn) get(platform egl.Platform, native uintptr, attribs egl.Attribs) (uintptr, error) {
 	call, err := d.library.ReadCall(platform, native, attribs)
 	if err != nil {
 		return 0, err
 	}
+	call.AppOwns = true
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if known := d.byKey[call.Key]; known != nil {
-		return known.Handle(), nil
+	known, ok := d.byKey[call.Key]
+	if !ok {
+		first, err := d.selector.DisplayForCall(context.Background(), d.request, call)
+		if err != nil {
+			d.say(err.Error())
+			return 0, err
+		}
+		known = knownCall{call, first.Handle()}
+		d.byKey[call.Key] = known
 	}
-	opened, err := d.selector.OpenCall(context.Background(), d.request, call)
-	if err != nil {
+	if d.byHandle[known.handle] == nil {
+		d.byHandle[known.handle] = &display{call: known.call, onGBM: platform == egl.PlatformGBM}
+	}
+	if err := d.byHandle[known.handle].serve(known.call); err != nil {
 		d.say(err.Error())
 		return 0, err
 	}
-	for _, warning := range opened.Warnings {
-		d.say("warning: " + warning)
-	}
-	// EGL counts no users, so calls that lead to one display hold one share of it.
-	handle := opened.Handle()
-	if d.byHandle[handle] == nil {
-		d.byHandle[handle] = &display{Display: opened.Display}
-	} else {
-		err = opened.Close()
-	}
-	d.byKey[call.Key] = d.byHandle[handle]
-	return handle, err
+	return known.handle, nil
 }
 
-func (d *dropIn) find(handle uintptr) (*display, error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if found := d.byHandle[handle]; found != nil {
-		return found, nil
-	}
-	return nil, egl.ErrBadDisplay
-}
-
-func (d *dropIn) findInitialized(handle uintptr) (*display, error) {
-	found, err := d.find(handle)
-	if err == nil && !found.initialized.Load() {
-		return nil, egl.ErrNotInitialized
-	}
-	return found, err
-}
-
-func (d *dropIn) initialize(handle uintptr, major, minor *int32) uintptr {
-	found, err := d.find(handle)
-	if err != nil {
-		return d.finish(0, err)
-	}
-	if err := found.Initialize(); err != nil {
-		d.say(err.Error())
-		return d.finish(0, egl.ErrNotInitialized)
-	}
-	found.initialized.Store(true)
-	_, _ = fmt.Sscanf(dl.String(d.driver("eglQueryString").Call(handle, version)), "%d.%d", cmp.Or(major, new(int32)), cmp.Or(minor, new(int32)))
-	return d.finish(egl.True, nil)
-}
-
-func (d *dropIn) terminate(handle uintptr) uintptr {
-	found, err := d.find(handle)
-	if err == nil {
-		found.initialized.Store(false)
-		// EGL lets a display end while a context is current on another thread.
-		if err = found.Close(); errors.Is(err, egl.ErrBadAccess) {
-			err = nil
+// serve settles which of the calls that lead to one display decides on its GPU: the
+// last before eglInitialize, but an explicit device is never exchanged.
+func (s *display) serve(call *egl.Call) error {
+	switch {
+	case s.call == call, s.call.Explicit && !call.Explicit:
+	case !s.live:
+		s.call, s.opened = call, nil
+	case call.Explicit && len(call.GPUs) > 0:
+		if gpu, _ := s.opened.GPU(); gpu.ID != call.GPUs[0].ID {
+			return fmt.Errorf("the display for %s is in use on another GPU (%w)", call.GPUs[0].ID, egl.ErrBadMatch)
 		}
 	}
-	return d.finish(egl.True, err)
+	return nil
 }
 
-func (d *dropIn) queryString(handle uintptr, name int32) uintptr {
-	if handle == 0 && name == extensions {
-		// The hooks give the device queries under their EXT names on any driver.
-		all := append(d.library.ClientExtensions(), "EGL_EXT_device_base", "EGL_EXT_device_query")
-		slices.Sort(all)
-		return d.finish(d.cString(strings.Join(slices.Compact(all), " ")), nil)
+// initialize returns the EGLDisplay that now stands behind a handle.
+func (d *dropIn) initialize(handle uintptr) (uintptr, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	held := d.byHandle[handle]
+	if held == nil {
+		return 0, nil
 	}
-	if _, err := d.findInitialized(handle); handle != 0 && err != nil {
-		return d.finish(0, err)
+	if err := d.open(held); err != nil {
+		d.say(err.Error())
+		return 0, fmt.Errorf("%w: %w", egl.ErrNotInitialized, err)
 	}
-	return d.driver("eglQueryString").Call(handle, uintptr(name))
+	held.live = true
+	return held.opened.Handle(), nil
 }
 
-func (d *dropIn) queryDisplayAttrib(handle uintptr, name egl.Attribute, out *int64) uintptr {
-	found, err := d.findInitialized(handle)
+func (d *dropIn) open(held *display) error {
+	if held.opened != nil {
+		return held.opened.Initialize()
+	}
+	opened, err := d.selector.OpenCall(context.Background(), d.request, held.call)
 	if err != nil {
-		return d.finish(0, err)
+		return err
 	}
-	value, err := found.QueryAttrib(name)
-	return d.give(out, value, err)
+	for _, warning := range warningsOf(opened, held.onGBM) {
+		d.say("warning: " + warning)
+	}
+	held.opened = opened
+	return nil
 }
 
-func (d *dropIn) give(out *int64, value int64, err error) uintptr {
-	if err == nil && out == nil {
-		err = egl.ErrBadParameter
-	} else if err == nil {
-		*out = value
+// warningsOf blames no GPU for what the program's own gbm_device has decided.
+func warningsOf(opened *selector.Display, onGBM bool) []string {
+	i := slices.IndexFunc(opened.Attempts, func(a selector.Attempt) bool { return errors.Is(a.Err, egl.ErrWrongGPU) })
+	if !onGBM || i < 0 || opened.Attempts[i].Candidate.GPU.ID == opened.Candidate.GPU.ID {
+		return opened.Warnings
 	}
-	return d.finish(egl.True, err)
+	return []string{fmt.Sprintf("the program has chosen %s by opening its node for GBM, in place of %s",
+		opened.Candidate.GPU.ID, opened.Attempts[i].Candidate.GPU.ID)}
+}
+
+// forget notes that a display ends. EGL counts no users, so it ends for every
+// handle that stands for it.
+func (d *dropIn) forget(handle uintptr) uintptr {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if held := d.byHandle[handle]; held != nil && held.opened != nil {
+		handle = held.opened.Handle()
+	}
+	for _, held := range d.byHandle {
+		if held.live && held.opened.Handle() == handle {
+			held.live = false
+			_ = held.opened.Close() // under AppOwns it cannot fail
+		}
+	}
+	return 0
+}
+
+func (d *dropIn) isListed(handle egl.Device) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return handle != 0 && slices.ContainsFunc(d.lists, func(list []device) bool {
+		return slices.ContainsFunc(list, func(dev device) bool { return dev.handle == handle })
+	})
 }

@@ -1,5 +1,4 @@
-// Package setup makes the selector of a C program, and finds the EGL library
-// that a drop-in stands in front of.
+// Package setup makes the selector of a C program.
 package setup
 
 import (

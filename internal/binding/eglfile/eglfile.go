@@ -1,4 +1,6 @@
-package setup
+// Package eglfile tells gpuselect's drop-in libEGL from a driver, and finds the
+// driver that a drop-in stands in front of. It only reads files.
+package eglfile
 
 import (
 	"cmp"
@@ -11,10 +13,10 @@ import (
 	"github.com/gpuselect/gpuselect/internal/binding/dl"
 )
 
-// RealLibrary returns the file that a name of egl.Load stands for, passing over
+// Driver returns the file that a name of egl.Load stands for, passing over
 // every drop-in. For the empty name, a libEGL_angle beside a drop-in comes in that
 // one's place; dropIns are any that lie elsewhere than egl.Load looks.
-func RealLibrary(name string, dropIns ...string) (string, error) {
+func Driver(name string, dropIns ...string) (string, error) {
 	all := places(name)
 	for _, path := range slices.Concat(dropIns, all) {
 		found := kindOf(path)
@@ -29,10 +31,8 @@ func RealLibrary(name string, dropIns ...string) (string, error) {
 	return "", fmt.Errorf("no EGL library, other than gpuselect's own, at %s", strings.Join(all, ", "))
 }
 
-// MeetsDropIn reports whether egl.Load could take a drop-in for this name.
-func MeetsDropIn(name string) bool {
-	return slices.ContainsFunc(places(name), func(path string) bool { return kindOf(path) == dropIn })
-}
+// IsDropIn reports whether a file is gpuselect's drop-in libEGL, of any release.
+func IsDropIn(path string) bool { return kindOf(path) == dropIn }
 
 // places returns where egl.Load would look, in order.
 func places(name string) []string {

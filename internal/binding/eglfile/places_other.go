@@ -1,6 +1,6 @@
 //go:build !linux
 
-package setup
+package eglfile
 
 // Windows is the one other system that native is built for.
 const (
