@@ -156,3 +156,60 @@ func TestPinnedIsTrueOnRealMesa(t *testing.T) {
 		}
 	}
 }
+
+// Our layer is out of reach for a 32-bit program, and after a script that resets XDG_DATA_DIRS.
+func TestMesasLayerHoldsWhereOursIsLost(t *testing.T) {
+	r := mesa.New(t, rig.Install(t, "linux"))
+	for _, version := range mesa.Versions {
+		for name, cards := range map[string][]mesa.Card{"laptop": mesa.Laptop, "twins": mesa.Twins} {
+			m := r.Machine(t, version, cards)
+			m.Write("/tmp/script", "#!/bin/sh\nunset XDG_DATA_DIRS\nexec vulkan\n")
+			for _, card := range cards {
+				policy := fmt.Sprintf("rules: [{gpu: {address: %q}}]", card.Address)
+				if s := startOnMesa(t, m, policy, mesaProgram{command: "/tmp/script"}); !s.landsOn(card.ID()) || !strings.Contains(s.Stdout, "devices: 1") {
+					t.Errorf("Mesa %d, %s, %s: %v", version, name, card.Address, s.Result)
+				}
+			}
+		}
+	}
+}
+
+func TestTwinsAreNotCalledPinnedByMesasLayerAlone(t *testing.T) {
+	m := mesa.New(t, rig.Install(t, "linux")).Machine(t, 26, mesa.Twins)
+	landed := 0
+	for _, card := range mesa.Twins {
+		policy := fmt.Sprintf("rules: [{gpu: {address: %q}, fallback: none}]", card.Address)
+		s := startOnMesa(t, m, policy, mesaProgram{command: "env XDG_DATA_DIRS=/usr/share vulkan 1.0"})
+		if s.Err != nil || s.Vulkan.Pinned {
+			t.Errorf("%s: %+v", card.Address, s)
+		}
+		if s.landsOn(card.ID()) {
+			landed++
+		}
+	}
+	if landed != 1 {
+		t.Errorf("a program for Vulkan 1.0 has landed on %d of the two, so the doubt is out of date", landed)
+	}
+}
+
+func TestACompositorInSoftwareIsNotCalledPinned(t *testing.T) {
+	m := mesa.New(t, rig.Install(t, "linux")).Machine(t, 25, mesa.Laptop)
+	m.Desktop(mesa.Card{})
+	for _, program := range onADesktop[:3] {
+		s := startOnMesa(t, m, "rules: [{power: high}]", program)
+		if s.Err != nil || !s.landsOn("") || s.Pinned || !strings.Contains(s.Stderr, "has no GPU") {
+			t.Errorf("%s: %+v", program.command, s)
+		}
+	}
+}
+
+func TestVulkanDoesNotOpenACardWhoseDriverIsNotNeeded(t *testing.T) {
+	tower := slices.Clone(mesa.Nouveau)
+	tower[0].Screen, tower[1].Screen = "", "DP-1"
+	m := mesa.New(t, rig.Install(t, "linux")).Machine(t, 25, tower)
+	program, radeon := mesaProgram{command: "vulkan"}, tower[0].ID()
+	alone, s := program.run(m), startOnMesa(t, m, "rules: [{gpu: {vendor: nvidia}}]", program)
+	if !slices.Contains(alone.Opened, radeon) || slices.Contains(s.Opened, radeon) || s.Err != nil {
+		t.Errorf("alone it opens %v, and steered %v: %v", alone.Opened, s.Opened, s.Result)
+	}
+}

@@ -59,7 +59,8 @@ func doubtServer(g *goal, server surroundings.Server) Doubt {
 	case server.Kind == surroundings.VNCServer:
 		return Doubt{Why: server.Name + " is for VNC, where Mesa draws in software; start the program with VirtualGL's vglrun"}
 	case server.Kind == surroundings.SoftwareServer:
-		return Doubt{Why: server.Name + " has no GPU, so windows may be drawn in software; use one that has, or VirtualGL"}
+		return Doubt{Why: server.Name + " has no GPU, so windows may be drawn in software, and Vulkan may be unable " +
+			"to show any; use a server that has one, or VirtualGL"}
 	case server.Kind == surroundings.UnknownServer && !g.isMesaOnNVIDIAsScreen():
 		return Doubt{Why: "it is not known whether " + server.Name + " can use the GPU: " + server.Why}
 	}

@@ -24,6 +24,8 @@ func doubtVulkan(g *goal, o outcome) Doubt {
 		return Doubt{Why: lacksVulkan(g)}
 	case g.isMesaOnNVIDIAsScreen():
 		return Doubt{Why: "Mesa may not be able to show a picture on the X screen of " + g.nvidiaRival().ID + ", so no GPU is hidden"}
+	case needsLavapipe(g):
+		return Doubt{Why: "Mesa may be able to show a picture on " + g.around.X11.Name + " only in software, so that is not hidden"}
 	case option != "" && len(g.rivals) > 0 && !g.overrules():
 		return Doubt{Why: g.originOfSwitch(option)}
 	}

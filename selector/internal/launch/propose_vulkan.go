@@ -23,10 +23,10 @@ func proposeVulkan(g *goal) edits {
 		return edits{}
 	case !g.mayHide():
 		return orderTwins(g)
-	case len(vulkanRivals(g)) == 0:
+	case len(vulkanRivals(g)) == 0, needsLavapipe(g):
 		return disableRivals(g)
 	}
-	return merge(useOwnLayer(g), useMesaLayer(g), useNVIDIALayer(g), useFilters(g), disableRivals(g), presentInSoftware(g))
+	return merge(useOwnLayer(g), useMesaLayer(g), useNVIDIALayer(g), useFilters(g), disableRivals(g))
 }
 
 // lacksVulkan says why the GPU is known to have no Vulkan, or returns "".
@@ -156,13 +156,9 @@ func disableRivals(g *goal) (e edits) {
 	return merge(e, setting(disableDrivers, strings.Join(patterns, ",")))
 }
 
-// presentInSoftware lets Mesa's drivers show a picture on an X server that has no
-// GPU. Unsteered, a program could have taken lavapipe there, which is now hidden.
-func presentInSoftware(g *goal) edits {
-	kind := g.around.X11.Kind
-	if !onMesa(g.gpu) || kind != surroundings.SoftwareServer && kind != surroundings.VNCServer ||
-		g.around.Wayland.Kind == surroundings.GPUServer || g.inherited.Get(mesaPresent) != "" {
-		return edits{}
-	}
-	return setting(mesaPresent, "sw")
+// needsLavapipe reports whether hiding could leave a program with no device that
+// can show a picture: Mesa's hardware drivers need DRI3, which most VNC servers
+// lack. A denial holds all the same.
+func needsLavapipe(g *goal) bool {
+	return onMesa(g.gpu) && g.around.X11.Kind == surroundings.VNCServer && !slices.ContainsFunc(g.rivals, g.isBarred)
 }

@@ -20,7 +20,6 @@ const (
 	d3d12Adapter   = "MESA_D3D12_DEFAULT_ADAPTER_NAME"
 	mesaSelect     = "MESA_VK_DEVICE_SELECT"
 	mesaForce      = "MESA_VK_DEVICE_SELECT_FORCE_DEFAULT_DEVICE"
-	mesaPresent    = "MESA_VK_WSI_DEBUG"
 	vendorFilter   = "VK_LOADER_VENDOR_ID_FILTER"
 	deviceFilter   = "VK_LOADER_DEVICE_ID_FILTER"
 	disableDrivers = "VK_LOADER_DRIVERS_DISABLE"
