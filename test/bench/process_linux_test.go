@@ -16,6 +16,7 @@ import (
 	"github.com/gpuselect/gpuselect/internal/rig"
 	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
 	"github.com/gpuselect/gpuselect/internal/rig/measure"
+	"github.com/gpuselect/gpuselect/internal/rig/x11"
 )
 
 const switcherooctl = "/usr/bin/switcherooctl"
@@ -59,17 +60,36 @@ func startSwitcheroo(b *testing.B) []string {
 // linker wrote lies in the page cache in smaller pieces, and starts slower.
 func install(b *testing.B, pkg string) string {
 	b.Helper()
-	data, err := os.ReadFile(rig.Build(b, "linux", pkg))
+	return copyOf(b, rig.Build(b, "linux", pkg))
+}
+
+func copyOf(b *testing.B, built string) string {
+	b.Helper()
+	data, err := os.ReadFile(built)
 	measure.Check(b, err)
-	program := filepath.Join(b.TempDir(), filepath.Base(pkg))
+	program := filepath.Join(b.TempDir(), filepath.Base(built))
 	measure.Check(b, os.WriteFile(program, data, 0o755))
 	return program
 }
 
-// BenchmarkProcess times whole processes, with 20 rules, on a sysfs tree with
-// two GPUs among 30 other PCI devices.
-func BenchmarkProcess(b *testing.B) {
-	env := startSwitcheroo(b)
+// releaseCommit is the release that a start must not be much slower than.
+const releaseCommit = "5f70a37"
+
+func installRelease(b *testing.B) string {
+	b.Helper()
+	const script = `git -C "$0" archive "$1" | tar -x && CGO_ENABLED=0 go build -buildvcs=false -o gpuselect ./cmd/gpuselect`
+	build := exec.CommandContext(b.Context(), "sh", "-c", script, rig.Root(), releaseCommit)
+	build.Dir = b.TempDir()
+	if out, err := build.CombinedOutput(); err != nil {
+		b.Fatalf("building %s: %v\n%s", releaseCommit, err, out)
+	}
+	return copyOf(b, filepath.Join(build.Dir, "gpuselect"))
+}
+
+// workload returns the flags for a policy of 20 rules, and a sysfs tree with two
+// GPUs among 30 other PCI devices.
+func workload(b *testing.B) []string {
+	b.Helper()
 	root := fakesys.WriteVulkanRoot(b, b.TempDir(), fakesys.Intel, fakesys.NVIDIA)
 	for i := range 30 {
 		fakesys.Write(b, root, fmt.Sprintf("sys/bus/pci/devices/0000:%02x:00.0/class", 0x10+i), "0x060400\n")
@@ -77,16 +97,43 @@ func BenchmarkProcess(b *testing.B) {
 	policy := filepath.Join(b.TempDir(), "policy.yaml")
 	measure.Check(b, os.WriteFile(policy, []byte(measure.PolicyText(20)), 0o644))
 	rig.File(b, "/usr/share/misc/pci.ids") // looking names up is part of the work
-	program := install(b, "./cmd/gpuselect")
-	flags := []string{"--config", policy, "--root", root, "--app", measure.Request.App}
+	return []string{"--config", policy, "--root", root, "--app", measure.Request.App}
+}
 
-	process := func(args ...string) func() time.Duration {
-		return measure.Timed(1, func() {
-			cmd := exec.Command(args[0], args[1:]...)
-			cmd.Env = env
-			measure.Check(b, cmd.Run())
+func timeProcess(b *testing.B, env []string, args ...string) func() time.Duration {
+	return measure.Timed(1, func() {
+		cmd := exec.Command(args[0], args[1:]...)
+		cmd.Env = env
+		measure.Check(b, cmd.Run())
+	})
+}
+
+// BenchmarkRelease times run against the release's, with each kind of display server to ask.
+func BenchmarkRelease(b *testing.B) {
+	ours, theirs, flags := install(b, "./cmd/gpuselect"), installRelease(b), workload(b)
+	// A root with a usr has its drivers looked for, as a real machine has.
+	for _, dir := range []string{"glvnd", "vulkan", "misc"} {
+		measure.Check(b, os.MkdirAll(flags[3]+"/usr/share", 0o755))
+		measure.Check(b, os.Symlink("/usr/share/"+dir, flags[3]+"/usr/share/"+dir))
+	}
+	args := slices.Concat([]string{"run"}, flags, []string{"--", "/bin/true"})
+	xorg := x11.Answers{Extensions: []string{"DRI2", "DRI3", "RANDR", "NV-GLX"}, Providers: []string{"modesetting", "NVIDIA-G0"}}
+	for _, tc := range []struct{ name, server string }{
+		{"no server", "DISPLAY="}, {"Wayland", rig.Weston(b)}, {"Xorg", x11.NewStandIn(b, xorg).Variable},
+	} {
+		b.Run(tc.name, func(b *testing.B) {
+			timed := func(program string) func() time.Duration {
+				return timeProcess(b, rig.Environ(b, tc.server), append([]string{program}, args...)...)
+			}
+			measure.Compare(b, "gpuselect", timed(ours), "release", timed(theirs))
 		})
 	}
+}
+
+// BenchmarkProcess times whole processes.
+func BenchmarkProcess(b *testing.B) {
+	env, program, flags := startSwitcheroo(b), install(b, "./cmd/gpuselect"), workload(b)
+	process := func(args ...string) func() time.Duration { return timeProcess(b, env, args...) }
 	imports := install(b, "./test/bench/testdata/imports")
 	for _, tc := range []struct {
 		name string
