@@ -20,8 +20,19 @@ func Xvfb(tb testing.TB) string {
 	if display := os.Getenv("DISPLAY"); display != "" && isChild(tb) {
 		return "DISPLAY=" + display
 	}
+	return serveX(tb, "Xvfb", "-screen", "0", "640x480x24")
+}
+
+// Xvnc is [Xvfb] for TigerVNC's server. It listens on no port.
+func Xvnc(tb testing.TB) string {
+	tb.Helper()
+	return serveX(tb, "Xtigervnc", "-rfbport", "-1", "-rfbunixpath", filepath.Join(shortTempDir(tb), "vnc"), "-SecurityTypes", "None")
+}
+
+func serveX(tb testing.TB, server string, args ...string) string {
+	tb.Helper()
 	// The server picks a free number, and prints it once it takes connections.
-	cmd := exec.Command(Tool(tb, "Xvfb"), "-displayfd", "1", "-screen", "0", "640x480x24", "-nolisten", "tcp", "-noreset")
+	cmd := exec.Command(Tool(tb, server), append(args, "-displayfd", "1", "-nolisten", "tcp", "-noreset")...)
 	out, err := cmd.StdoutPipe()
 	if err != nil {
 		tb.Fatal(err)
@@ -30,7 +41,7 @@ func Xvfb(tb testing.TB) string {
 	defer time.AfterFunc(serverStart, func() { _ = cmd.Process.Kill() }).Stop()
 	number, err := bufio.NewReader(out).ReadString('\n')
 	if err != nil {
-		tb.Fatalf("Xvfb did not start: %v", err)
+		tb.Fatalf("%s did not start: %v", server, err)
 	}
 	return "DISPLAY=:" + strings.TrimSpace(number)
 }
