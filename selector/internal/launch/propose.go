@@ -84,7 +84,7 @@ func (g *goal) overrules() bool {
 // together could leave the program with no device.
 func yieldedAPIs(g *goal) (yielded apis) {
 	command := g.start.Command
-	typed := switches(slices.Concat(g.rule.args, command.Switches()))
+	typed := slices.Concat(g.rule.args, command.Switches())
 	if g.has(program.Forgetful|program.Choosing) || g.isChromium() && !isSoftware(g.gpu) && typed.chromiumSoftware() != "" {
 		return drawing
 	}

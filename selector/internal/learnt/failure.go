@@ -1,7 +1,7 @@
 package learnt
 
 import (
-	"fmt"
+	"strings"
 	"time"
 
 	"github.com/gpuselect/gpuselect/hw"
@@ -23,11 +23,11 @@ type failure struct {
 }
 
 func (c *Cache) stampOf(a Attempt) string {
-	stamp := fmt.Sprintln(systemStamp(c.Root), bootStamp(c.Root), a.Library)
+	stamps := []string{systemStamp(c.Root), bootStamp(c.Root), a.Library}
 	for i := range a.Machine.GPUs {
-		stamp += cardStamp(&a.Machine.GPUs[i])
+		stamps = append(stamps, cardStamp(&a.Machine.GPUs[i]))
 	}
-	return stamp
+	return strings.Join(stamps, "\n")
 }
 
 // Failure returns why an attempt like this one has failed since the last boot and

@@ -18,6 +18,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libdrm/amdgpu_drm.h>
+#include <libdrm/nouveau_drm.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -36,13 +37,8 @@ enum { MAX_CARDS = 4, DRM_MAJOR = 226, FIRST_RENDER_MINOR = 128, STAND_IN_SIZE =
 // Nothing is ever drawn, so any buffer of this size can pose as a shared one.
 enum { BUFFER_SIZE = 32 << 20, PAGE = 4096 };
 
-// The requests of nouveau's kernel driver that matter here, counted from DRM_COMMAND_BASE.
-enum { NOUVEAU_EXEC = 0x12, NOUVEAU_GEM_NEW = 0x40, NOUVEAU_GEM_PUSHBUF = 0x41, NOUVEAU_DOMAIN_GART = 4 };
-
-struct nouveau_gem_new {
-	uint32_t handle, domain;
-	uint64_t size, rest[4];
-};
+// The request by which NVK submits work. It is newer than libdrm's header.
+enum { NOUVEAU_EXEC = 0x12 };
 
 struct card {
 	int (*ioctl)(int fd, unsigned long request, ...);
@@ -162,16 +158,16 @@ static int import_buffer(const struct card *card, struct drm_prime_handle *prime
 		prime->handle = create.out.handle;
 		return result;
 	}
-	struct nouveau_gem_new create = {.domain = NOUVEAU_DOMAIN_GART, .size = BUFFER_SIZE};
-	int result = card->ioctl(card->fd, DRM_IOWR(DRM_COMMAND_BASE + NOUVEAU_GEM_NEW, struct nouveau_gem_new), &create);
-	prime->handle = create.handle;
+	struct drm_nouveau_gem_new create = {.info = {.domain = NOUVEAU_GEM_DOMAIN_GART, .size = BUFFER_SIZE}};
+	int result = card->ioctl(card->fd, DRM_IOWR(DRM_COMMAND_BASE + DRM_NOUVEAU_GEM_NEW, create), &create);
+	prime->handle = create.info.handle;
 	return result;
 }
 
 // ask_driver passes a driver's own request to the shim, and notes when it is work for the card.
 static int ask_driver(struct card *card, unsigned long request, void *arg) {
 	int command = _IOC_NR(request) - DRM_COMMAND_BASE;
-	if (card->is_amd ? command == DRM_AMDGPU_CS : command == NOUVEAU_GEM_PUSHBUF || command == NOUVEAU_EXEC)
+	if (card->is_amd ? command == DRM_AMDGPU_CS : command == DRM_NOUVEAU_GEM_PUSHBUF || command == NOUVEAU_EXEC)
 		log_once(&card->drew, "drew", card - cards);
 	if (card->is_amd && command == DRM_AMDGPU_GEM_METADATA)
 		return 0;
