@@ -17,11 +17,10 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <libdrm/amdgpu_drm.h>
-#include <libdrm/nouveau_drm.h>
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,6 +30,10 @@
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
+
+// These need stdint.h first.
+#include <libdrm/amdgpu_drm.h>
+#include <libdrm/nouveau_drm.h>
 
 enum { MAX_CARDS = 4, DRM_MAJOR = 226, FIRST_RENDER_MINOR = 128, STAND_IN_SIZE = 0x7ca4d000 };
 
