@@ -20,10 +20,8 @@ func (p *preparation) warnOfHiddenProgram(plan *Plan) {
 	if p.record.Request.App != "" {
 		return // the caller has said which program it is
 	}
-	words := strings.FieldsFunc(strings.Join(p.command.Arguments(), " "), func(r rune) bool {
-		return strings.ContainsRune(" \t\n;&|()\"'", r)
-	})
-	words = slices.DeleteFunc(words, func(word string) bool { return word[0] == '-' || strings.Contains(word, "=") })
+	isOption := func(word string) bool { return word[0] == '-' || strings.Contains(word, "=") }
+	words := slices.DeleteFunc(p.command.Words(), isOption)
 	for _, word := range words[:min(len(words), mostWords)] {
 		hidden := program.Parse([]string{word})
 		req := p.request

@@ -34,6 +34,7 @@ func (c *Command) File(first string) string {
 		c.Traits |= Foreign
 	case strings.HasPrefix(head, "#!"):
 		c.Traits |= sandboxIn(head) // as Ubuntu's chromium-browser has
+		c.FlatpakID = flatpakIn(head)
 	}
 	return path
 }
@@ -47,6 +48,20 @@ func sandboxIn(text string) Traits {
 		return Sandboxed
 	}
 	return 0
+}
+
+// flatpakIn returns the ID of the Flatpak that a script starts, or "".
+func flatpakIn(script string) string {
+	_, rest, found := strings.Cut(script, "flatpak run ")
+	if !found {
+		_, rest, _ = strings.Cut(script, flatpakExports)
+	}
+	for word := range strings.FieldsSeq(rest) {
+		if !strings.HasPrefix(word, "-") && word != `\` {
+			return strings.Trim(word, `"'`)
+		}
+	}
+	return ""
 }
 
 func readHead(path string) string {

@@ -70,6 +70,8 @@ const (
 	VirtualGL
 	// Snap is the sandbox. It comes with Sandboxed.
 	Snap
+	// NoGPU says that an option of a wrapper takes the GPUs away from the program.
+	NoGPU
 )
 
 // OwnServer is the set of traits that give a program a display server of its own.
@@ -138,10 +140,17 @@ func withoutVersion(name string) string {
 // Switches returns the program's own arguments, up to a "--".
 func (c Command) Switches() []string {
 	own := c.args[c.own:]
-	if i := slices.Index(own, "--"); i >= 0 {
-		return own[:i]
+	if i := slices.Index(own, "$@"); i >= 0 && c.script != nil {
+		own = slices.Concat(own[:i], c.script.parameters(), own[i+1:])
 	}
-	return own
+	return beforeDashes(own)
+}
+
+func beforeDashes(args []string) []string {
+	if i := slices.Index(args, "--"); i >= 0 {
+		return args[:i]
+	}
+	return args
 }
 
 // Word returns the program as it was typed: a name or a path.
@@ -154,6 +163,14 @@ func (c Command) Word() string {
 
 // Arguments returns all that follows the program.
 func (c Command) Arguments() []string { return c.args[c.own:] }
+
+// Words returns the arguments, split as a shell roughly would. Where the program
+// is a wrapper that was not understood, what it starts is among them.
+func (c Command) Words() []string {
+	return strings.FieldsFunc(strings.Join(c.Arguments(), " "), func(r rune) bool {
+		return strings.ContainsRune(" \t\n;&|()\"'", r)
+	})
+}
 
 // Wrapper returns the name of the innermost wrapper that has given the program
 // one of the traits, or "".
@@ -185,7 +202,7 @@ func (c Command) With(added, variables []string) []string {
 	}
 	// The later place goes first, so that the earlier one does not move.
 	line := c.line()
-	line = c.insert(line, c.own+len(c.Switches()), added)
+	line = c.insert(line, c.own+len(beforeDashes(c.Arguments())), added)
 	return c.insert(line, c.inside, variables)
 }
 

@@ -52,6 +52,12 @@ func TestProgramsAreFoundInsideTheirWrappers(t *testing.T) {
 		{"gamescope -f -W 1920 --filter fsr game ++", "game gamescope", "", program.OnX11},
 		{"game-performance dbus-run-session -- timeout -k 5 1h game +", "game game-performance dbus-run-session timeout", "", 0},
 		{"uwsm app -s b -- firejail --net=none --env=A=1 --rmenv=B game +", "game uwsm firejail", "A=1 B", 0},
+		{"gamescope -f -s 2 --hdr-itm-target-nits=600 game ++", "game gamescope", "", program.OnX11},
+		{"gamescope -f --hdr-itm-target-nits 600 game +", "gamescope", "", 0},
+		{"uwsm app -t service game +", "game uwsm", "", program.Forgetful},
+		{"firejail --no3d game +", "game firejail", "", program.NoGPU},
+		{"flatpak run --nodevice=dri a.b.C +", "a.b.c flatpak a.b.c c", "", program.Sandboxed | program.NoGPU},
+		{"sudo -i +", "sudo", "", program.Forgetful},
 		{"uwsm start sway +", "uwsm", "", 0},
 		{"umu-run /g/Doom.exe +", "doom umu-run", "", program.Sandboxed | program.Wine},
 		{"env A=1 sudo -u kiosk B=2 app +", "app env sudo", "LD_LIBRARY_PATH B=2", program.Forgetful},
@@ -106,6 +112,18 @@ func TestFilesShowWhatCannotSeeTheHostsLibraries(t *testing.T) {
 		if file := c.File("/usr/bin/nice"); file != path || c.Traits != want {
 			t.Errorf("%q: file %q, traits %b", content, file, c.Traits)
 		}
+	}
+}
+
+func TestAScriptThatStartsAFlatpakTellsItsID(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("this is no program there")
+	}
+	path := filepath.Join(t.TempDir(), "game")
+	write(t, path, "#!/bin/sh\nexec /usr/bin/flatpak run --branch=stable --arch=x86_64 org.x.Game \"$@\"\n")
+	c := program.Parse([]string{path})
+	if c.File(path); c.FlatpakID != "org.x.Game" {
+		t.Errorf("got %q", c.FlatpakID)
 	}
 }
 

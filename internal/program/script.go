@@ -16,6 +16,9 @@ type script struct {
 	words []word
 }
 
+// parameters returns what "$@" stands for: the arguments after the script's own name.
+func (s *script) parameters() []string { return s.line[min(s.index+2, len(s.line)):] }
+
 // A word is one argument in a script. Variables in it are not expanded.
 type word struct {
 	text string

@@ -36,6 +36,13 @@ func TestAShellThatOnlyStartsAProgramIsAWrapper(t *testing.T) {
 	}
 }
 
+func TestAScriptPassesItsParametersOn(t *testing.T) {
+	c := program.Parse([]string{"sh", "-c", `chromium --kiosk "$@"`, "sh", "--disable-gpu"})
+	if got := strings.Join(c.Switches(), " "); got != "--kiosk --disable-gpu" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestWhatIsAddedToAScriptStaysText(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("there is no sh")

@@ -19,6 +19,10 @@ func (c *Command) unwrap() bool {
 	}
 	call, found := w.read(c.args[c.index+1:])
 	if !found {
+		if call.traits.Has(Forgetful) { // as `sudo -i` is to the shell that it starts
+			c.Traits |= Forgetful
+			c.wrappers = append(c.wrappers, usedWrapper{name, Forgetful})
+		}
 		return false
 	}
 	c.permuted = c.permuted || call.permuted
@@ -101,8 +105,9 @@ func (w *wrapper) read(args []string) (call, bool) {
 }
 
 func (w *wrapper) hidesProgram(options map[string]string) bool {
-	for name := range options {
-		if among(w.opaque, name) {
+	for name, value := range options {
+		isUnknown := w.plain != "" && !among(w.plain, name) && value == ""
+		if among(w.opaque, name) || isUnknown {
 			return true
 		}
 	}
@@ -140,8 +145,10 @@ func (w *wrapper) take(c *call, name, value string) {
 		c.env = append(c.env, value)
 	case name == w.device:
 		c.env = append(c.env, w.deviceVariable+"="+value)
-	case among(w.forgets, name):
+	case among(w.forgets, name), among(w.forgets, name+"="+value):
 		c.traits |= Forgetful
+	case among(w.blinds, name), among(w.blinds, name+"="+value):
+		c.traits |= NoGPU
 	case among(w.keeps, name) && value == "":
 		c.traits &^= Forgetful
 	}

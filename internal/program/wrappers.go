@@ -13,6 +13,9 @@ type wrapper struct {
 	verb string
 	// valued options take the next argument, and opaque ones hide the program.
 	valued, opaque string
+	// plain lists the options that take no value, if it has too many that do to
+	// list them all. Any other option then hides the program.
+	plain string
 	// operands come before the program.
 	operands int
 	// dashes says that its arguments end at a "--". One that permutes needs none.
@@ -23,8 +26,9 @@ type wrapper struct {
 	assigns bool
 	// sets and unsets are its options that take a variable, and env is what it always sets.
 	sets, unsets, env string
-	// forgets and keeps are its options that switch the trait Forgetful on and off.
-	forgets, keeps string
+	// forgets and keeps are its options that switch the trait Forgetful on and off, and
+	// blinds are those that give the trait NoGPU. One may be listed with "=" and a value.
+	forgets, keeps, blinds string
 	// device is its option that sets the variable deviceVariable.
 	device, deviceVariable string
 	traits                 Traits
@@ -45,9 +49,9 @@ var wrappers = [...]wrapper{
 	{names: "dbus-run-session", valued: "--config-file --dbus-daemon"},
 	{names: "systemd-inhibit", valued: "--what --who --why --mode"},
 	{names: "systemd-cat", valued: "-t --identifier -p --priority"},
-	{names: "uwsm", verb: "app", valued: "-s -t -a -u -d -S -p"},
-	{names: "uwsm-app app2unit", valued: "-s -t -a -u -d -S -p"},
-	{names: "firejail", sets: "--env", unsets: "--rmenv"},
+	{names: "uwsm", verb: "app", valued: "-s -t -a -u -d -S -p", forgets: "-t=service"},
+	{names: "uwsm-app app2unit", valued: "-s -t -a -u -d -S -p", forgets: "-t=service"},
+	{names: "firejail", sets: "--env", unsets: "--rmenv", blinds: "--no3d --x11=xvfb --x11=xephyr --x11=xpra"},
 
 	// These start the program with another environment than their own.
 	{
@@ -60,11 +64,14 @@ var wrappers = [...]wrapper{
 		sets: "-E --setenv", keeps: "--scope", traits: Forgetful,
 	},
 
-	{names: "flatpak", verb: "run", sets: "--env", unsets: "--unset-env", forgets: "--clear-env", traits: Sandboxed},
+	{
+		names: "flatpak", verb: "run", sets: "--env", unsets: "--unset-env", forgets: "--clear-env",
+		blinds: "--nodevice=dri --sandbox", traits: Sandboxed,
+	},
 	{names: "snap", verb: "run", traits: Sandboxed | Snap},
 
 	{names: "cage", valued: "-m", permutes: true, traits: OnWayland},
-	{names: "gamescope", valued: gamescopeValued, dashes: true, permutes: true, traits: OnX11},
+	{names: "gamescope", valued: gamescopeValued, plain: gamescopePlain, dashes: true, permutes: true, traits: OnX11},
 	{
 		names: "xvfb-run", traits: OnXvfb,
 		valued: "-e --error-file -f --auth-file -n --server-num -p --xauth-protocol -s --server-args -w --wait",
@@ -89,7 +96,10 @@ var wrappers = [...]wrapper{
 	},
 }
 
-const gamescopeValued = "-W -H -w -h -r -o -m -S -F -O -T -C -R --output-width --output-height --nested-width " +
+const gamescopePlain = "-f -b -e -g --fullscreen --borderless --steam --grab --force-grab-cursor --adaptive-sync " +
+	"--hdr-enabled --mangoapp --rt --expose-wayland --immediate-flips"
+
+const gamescopeValued = "-s -W -H -w -h -r -o -m -S -F -O -T -C -R --output-width --output-height --nested-width " +
 	"--nested-height --nested-refresh --nested-unfocused-refresh --max-scale --scaler --filter --sharpness " +
 	"--fsr-sharpness --prefer-output --prefer-vk-device --backend --framerate-limit --xwayland-count " +
 	"--display-index --force-orientation --cursor --hide-cursor-delay --hdr-sdr-content-nits"
