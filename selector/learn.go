@@ -96,15 +96,18 @@ func lacksFacts(plan *Plan) bool { return len(plan.decision.Missing()) > 0 }
 // ask has the drivers list their devices, and keeps what Vulkan has told.
 func (s *Selector) ask(ctx context.Context, st *state, t task) (inventory *egl.Inventory, err error) {
 	j := job{Task: t, Library: cmp.Or(s.library, st.policy.Library.Or("")), Machine: st.machine}
-	whole := true
+	env := launch.Environ(os.Environ())
 	if s.isolation != nil {
+		env = launch.OuterOf(env).Before(env).With(nil, vulkan.Choosers)
 		var a answer
-		a, err = s.inChild(ctx, j, launch.Environ(os.Environ()).With(nil, vulkan.Choosers))
+		a, err = s.inChild(ctx, j, env)
 		inventory = a.Inventory
 	} else {
-		whole = !slices.ContainsFunc(vulkan.Choosers, func(name string) bool { return os.Getenv(name) != "" })
 		inventory, err = j.inspect()
 	}
+	// NVIDIA's Vulkan driver starts through its EGL, so a list of EGL's vendors may hide it too.
+	isSet := func(name string) bool { return env.Get(name) != "" }
+	whole := !slices.ContainsFunc(vulkan.Choosers, isSet) && !isSet("__EGL_VENDOR_LIBRARY_FILENAMES")
 	// Vulkan fails alike with no driver and with a broken one.
 	noDriver := runtime.GOOS == "linux" && len(vulkan.Drivers(os.Getenv)) == 0
 	switch {

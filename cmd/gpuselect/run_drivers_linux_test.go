@@ -156,3 +156,15 @@ func TestARealFlatpakLandsOnThePolicysGPU(t *testing.T) {
 		t.Errorf("its runtime has Mesa's layer and no OpenGL, but:\n%s", pins)
 	}
 }
+
+// A list of EGL's vendors can keep NVIDIA's Vulkan driver from starting.
+func TestAGPUThatAVariableMayHideIsNotRememberedAsWithoutVulkan(t *testing.T) {
+	root := fakesys.WriteVulkanRoot(t, t.TempDir(), intel, nvidia)
+	for variable, want := range map[string]bool{"UNRELATED=1": true, "__EGL_VENDOR_LIBRARY_FILENAMES=/mesa.json": false} {
+		env := append(rig.NewVulkan(t, intel).Env(), "XDG_CACHE_HOME="+t.TempDir())
+		output(t, command(t, append(env, variable), "list", "--deep", "--root", root))
+		if list := output(t, command(t, env, "list", "--json", "--root", root)); strings.Contains(list, `"vulkan": false`) != want {
+			t.Errorf("after learning under %s:\n%s", variable, list)
+		}
+	}
+}

@@ -29,6 +29,9 @@ func (m *Machine) Desktop(card Card) {
 	m.serve("tmp/.X11-unix/X707", Wayland, "Xwayland :707 -ac -noreset -nolisten tcp -nolisten local")
 }
 
+// WaylandSocket returns the host's path to the compositor's socket.
+func (m *Machine) WaylandSocket() string { return m.path("run/wayland-0") }
+
 // serve starts a server and waits for its socket. Servers always get Mesa 25,
 // since Xwayland aborts on the shims of Mesa 26.
 func (m *Machine) serve(socket, variable, command string) {

@@ -133,12 +133,15 @@ func chromiumCanLeaveWayland(g *goal) bool {
 	return !before.switches.has("ozone-platform") && before.env.Get("DISPLAY") != "" && !g.has(program.OnWayland|program.Sandboxed)
 }
 
-// doubtChromiumsSwitches covers what keeps Chromium off every GPU.
+// doubtChromiumsSwitches covers what keeps Chromium off the GPU whatever the variables say.
 func doubtChromiumsSwitches(g *goal, o outcome) Doubt {
+	const nodeSwitch = "render-node-override"
 	switch {
 	case !g.isChromium(), isSoftware(g.gpu):
 	case o.switches.chromiumSoftware() != "":
 		return Doubt{Why: g.originOfSwitch(o.switches.chromiumSoftware())}
+	case o.switches.has(nodeSwitch) && len(g.rivals) > 0 && o.switches.value(nodeSwitch) != g.gpu.RenderNode:
+		return Doubt{Why: g.originOfSwitch(o.switches.find(nodeSwitch))}
 	case chromiumIsHeadless(g, o) && !o.switches.has("enable-gpu"):
 		return Doubt{Why: "headless Chromium draws in software unless a rule asks for a GPU"}
 	}

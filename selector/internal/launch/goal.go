@@ -68,6 +68,26 @@ func (g *goal) isOffloaded() bool {
 	return !isScreenGPU(g.machine, g.gpu)
 }
 
+// desktopGPU returns the GPU that draws the desktop, or nil. Where there is no
+// compositor to ask, it is taken to be the one with the screen.
+func (g *goal) desktopGPU() *hw.GPU {
+	switch compositor := g.around.Wayland; {
+	case compositor.Node != "":
+		hasNode := func(gpu *hw.GPU) bool { return gpu.RenderNode == compositor.Node || gpu.CardNode == compositor.Node }
+		return find(append([]*hw.GPU{g.gpu}, g.rivals...), hasNode)
+	case compositor.NodeUnknown:
+		return nil
+	}
+	return screenGPU(g.machine)
+}
+
+// nvidiaMayTakeWindows reports whether NVIDIA's library, which GLVND tries first,
+// may keep a window. On a desktop that another GPU draws, it passes.
+func (g *goal) nvidiaMayTakeWindows() bool {
+	desktop := g.desktopGPU()
+	return g.nvidiaRival() != nil && (desktop == nil || onNVIDIA(desktop) || !g.around.HasDisplay())
+}
+
 func (g *goal) nvidiaRival() *hw.GPU { return find(g.rivals, onNVIDIA) }
 
 // xOnNVIDIA says whether the program's X screen is drawn by NVIDIA's driver. If

@@ -150,7 +150,9 @@ func isUsualOnVulkan(g *hw.GPU) bool {
 		return false
 	case g.Vendor == "intel": // those before Ivy Bridge have none
 		return id >= 0x150 && (id < 0x2500 || id >= 0x3000) && id&0xff00 != 0xa000
-	case g.Vendor == "nvidia" && id != 0: // nor have those before Kepler
+	case g.Driver == "nouveau": // every NVK takes those from Turing to Ada
+		return id >= 0x1e00 && id < 0x2900
+	case g.Vendor == "nvidia" && id != 0: // those before Kepler have none
 		return id >= 0xfc0 && (id < 0x1040 || id >= 0x1180) && (id < 0x1200 || id >= 0x1280)
 	}
 	return true

@@ -90,10 +90,31 @@ func doubtWrappers(g *goal) Doubt {
 	case g.has(program.Forgetful):
 		name := command.Wrapper(program.Forgetful)
 		return Doubt{Why: name + " clears the environment, and so drops the variables; put `gpuselect run` inside " + name}
+	case g.has(program.NoGPU) && !isSoftware(g.gpu):
+		return Doubt{Why: "the options of " + command.Wrapper(program.NoGPU) + " take the GPU away"}
+	case hiddenChoice(g) != "":
+		return Doubt{Why: "the arguments of " + command.Name + " have " + hiddenChoice(g) + ", which may win over the policy"}
 	case g.has(program.Choosing):
 		return Doubt{Why: "the command line has " + command.Wrapper(program.Choosing) + ", which chooses a GPU and wins over the policy"}
 	}
 	return Doubt{}
+}
+
+// hiddenChoice returns a word that may lead to another GPU, among the arguments
+// of a wrapper or a shell that could not be followed. It returns "" if there is none.
+func hiddenChoice(g *goal) string {
+	if !program.IsWrapper(g.start.Command.Name) {
+		return ""
+	}
+	for _, word := range g.start.Command.Words() {
+		as := program.Parse([]string{word, "program"})
+		conflicts := g.conflictsIn(append(Environ{word}, as.Env...))
+		forDrawing := func(c choice) bool { return c.apis.has(drawing) }
+		if as.Traits.Has(program.Choosing|program.Forgetful) || slices.ContainsFunc(conflicts, forDrawing) {
+			return word
+		}
+	}
+	return ""
 }
 
 // doubtChoices looks for a variable that leads all of some APIs away from the GPU.

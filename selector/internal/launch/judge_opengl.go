@@ -28,7 +28,8 @@ func doubtGLDriver(g *goal) Doubt {
 
 // doubtOpenGL judges GLX and EGL as the program is likely to use them.
 func doubtOpenGL(g *goal, o outcome) Doubt {
-	offscreen := !g.around.HasDisplay() || g.around.Links.Offscreen || g.isChromium() && chromiumIsWithoutX(g, o)
+	offscreen := !g.around.HasDisplay() || g.around.Links.Offscreen || g.isChromium() && chromiumIsWithoutX(g, o) ||
+		among("surfaceless device drm gbm", o.env.Get("EGL_PLATFORM"))
 	switch {
 	case g.has(program.VirtualGL):
 		return doubtVirtualGL(g, o)
@@ -118,8 +119,9 @@ func doubtMesa(g *goal, o outcome) Doubt {
 		return lacks(driPrime)
 	case strings.Contains(o.env.Get(driPrime), ":") && slices.ContainsFunc(g.rivals, g.isTwin):
 		return Doubt{Why: driPrime + " has IDs that an identical card shares"}
-	// On a desktop that another GPU draws, NVIDIA's library passes.
-	case nvidia != nil && (nvidia.DrivesScreen() || screenGPU(g.machine) == nil):
+	case isTrue(o.env.Get("LIBGL_ALWAYS_INDIRECT")), isTrue(o.env.Get("LIBGL_DRI3_DISABLE")):
+		return Doubt{Why: "Mesa cannot move a window under LIBGL_ALWAYS_INDIRECT or LIBGL_DRI3_DISABLE"}
+	case g.nvidiaMayTakeWindows():
 		return doubtGLVND(g, o)
 	}
 	return Doubt{}
@@ -140,19 +142,13 @@ func doubtGLVND(g *goal, o outcome) Doubt {
 }
 
 func doubtNVIDIA(g *goal, o outcome) Doubt {
-	x, version := g.around.X11, g.gpu.DriverVersion
 	if d := doubtSecondNVIDIA(g, o); d.Why != "" || !needsOffloading(g) {
 		return d
 	}
-	switch {
-	case driverIsBefore(g.gpu, offloadingDriver) && g.xOnNVIDIA() == hw.Yes:
-	case driverIsBefore(g.gpu, offloadingDriver):
-		return Doubt{Why: "NVIDIA's driver " + version + " cannot offload, which came with " + offloadingDriver +
-			"; let X draw on this card"}
-	case driverIsBefore(g.gpu, xwaylandDriver) && g.around.Wayland.Kind != surroundings.NoServer && !g.around.Assumed:
-		return Doubt{Why: "NVIDIA's driver " + version + " cannot draw for Xwayland, which came with " + xwaylandDriver}
-	case x.CanOffload == hw.No && x.OnNVIDIA == hw.No:
-		return Doubt{Why: x.Name + " has not loaded NVIDIA's driver: `xrandr --listproviders` shows no NVIDIA-G0"}
+	switch why := whyNotOffload(g); {
+	case why != "" && g.xOnNVIDIA() == hw.Yes:
+	case why != "":
+		return Doubt{Why: why}
 	case o.env.Get(nvidiaOffload) == "":
 		return lacks(nvidiaOffload)
 	case o.env.Get(glxVendor) == "":
@@ -161,17 +157,23 @@ func doubtNVIDIA(g *goal, o outcome) Doubt {
 	return Doubt{}
 }
 
+// doubtSecondNVIDIA knows that unasked, NVIDIA's driver draws on the card that draws the desktop.
 func doubtSecondNVIDIA(g *goal, o outcome) Doubt {
-	other := find(g.rivals, func(r *hw.GPU) bool { return onNVIDIA(r) && (g.isOffloaded() || r.DrivesScreen()) })
-	provider := o.env.Get(nvidiaProvider)
+	other, desktop, provider := g.nvidiaRival(), g.desktopGPU(), o.env.Get(nvidiaProvider)
+	// With a monitor on each card, X may have either as its first.
+	onlyScreen := !g.isOffloaded() && find(g.rivals, func(r *hw.GPU) bool { return onNVIDIA(r) && r.DrivesScreen() }) == nil
+	isToldOrLikely := g.around.Wayland.Node != "" || onlyScreen && g.around.X11.Kind != surroundings.VNCServer
 	switch {
 	case other == nil, provider != "" && provider == providerOf(g):
+		return Doubt{}
+	case desktop != nil && desktop.ID == g.gpu.ID && isToldOrLikely:
 		return Doubt{}
 	case provider != "":
 		return Doubt{Why: "it is not known whether " + nvidiaProvider + "=" + provider + " names this card or " + other.ID}
 	}
-	return Doubt{"NVIDIA's driver has no setting that is known to tell it from " + other.ID + "; on Xorg, set " +
-		nvidiaProvider + " to its name in `xrandr --listproviders`, or run one X screen on each card, or " + hideCure, true}
+	why := "NVIDIA's driver has no setting that is known to tell it from " + other.ID + "; on Xorg, set " + nvidiaProvider +
+		" to its name in `xrandr --listproviders`, or run one X screen on each card, or " + hideCure
+	return Doubt{Why: why, Refuse: !onlyScreen}
 }
 
 func doubtVirtualGL(g *goal, o outcome) Doubt {

@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,7 +26,7 @@ func TestPinnedRestsOnTheDisplayServer(t *testing.T) {
 		{name: "NVIDIA draws it", policy: low, m: laptop, around: []change{nvidiasX}, unpinned: both, warning: "Mesa cannot draw on the X screen"},
 		{name: "NVIDIA may draw it", policy: low, m: laptop, around: unasked, want: intelGL + intelVulkan, unpinned: "opengl", warning: "it has no client"},
 		{name: "NVIDIA has its monitor", policy: low, m: tower, around: unasked, unpinned: both, warning: "Mesa cannot draw on the X screen"},
-		{name: "it lacks NVIDIA's driver", policy: high, m: laptop, around: withoutNVIDIA, want: offload + onlyNVIDIA, unpinned: "opengl", warning: "no NVIDIA-G0"},
+		{name: "it lacks NVIDIA's driver", policy: high, m: laptop, around: withoutNVIDIA, want: only + "10de:2204", unpinned: "opengl", warning: "no NVIDIA-G0"},
 
 		{name: "the second NVIDIA card", policy: second, m: twoNVIDIAs, around: withProvider,
 			want: offload + "__NV_PRIME_RENDER_OFFLOAD_PROVIDER=NVIDIA-G0 __VK_LAYER_NV_optimus=NVIDIA_only " + only + "10de:2504"},
@@ -44,6 +45,51 @@ func TestPinnedRestsOnTheDisplayServer(t *testing.T) {
 	})
 }
 
+func TestBesideNVIDIATheCompositorsOwnGPUCounts(t *testing.T) {
+	numbered := func(m *hw.Machine) *hw.Machine {
+		m = linux(slices.Clone(m.GPUs)...)
+		m.GPUs[0].RenderNode, m.GPUs[1].RenderNode = "/dev/dri/renderD128", "/dev/dri/renderD129"
+		return m
+	}
+	drawsOn := func(minor string) change {
+		return func(s *surroundings.Surroundings) { s.Wayland.Node = "/dev/dri/renderD" + minor }
+	}
+	sandbox := func(s *surroundings.Surroundings) { s.Drivers.Mesa.Manifest = "" }
+	snaps := func(s *surroundings.Surroundings) { s.Drivers.Snaps = true }
+	vnc := xServer(surroundings.Server{Kind: surroundings.VNCServer, OnNVIDIA: hw.No})
+	const first, noEGLVendor = "rules: [{gpu: {output: DP-1}}]", intelGL + "__GLX_VENDOR_LIBRARY_NAME=mesa " + intelVulkan + asleep
+	checkAll(t, []start{
+		{name: "a sandbox", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("128")}, want: noEGLVendor},
+		{name: "a sandbox on NVIDIA's desktop", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("129")},
+			want: noEGLVendor, unpinned: "opengl", warning: "EGL may take NVIDIA's"},
+		{name: "snaps keep their EGL", policy: low, m: numbered(laptop), around: []change{snaps, drawsOn("128")}, want: noEGLVendor},
+		{name: "unless the pin needs it", policy: low, m: numbered(laptop), around: []change{snaps, drawsOn("129")}, want: onIntel},
+		{name: "the screen's card draws", policy: first, m: numbered(twoNVIDIAs), around: []change{drawsOn("128")}, want: only + "10de:2204"},
+		{name: "the other draws", policy: first, m: numbered(twoNVIDIAs), around: []change{drawsOn("129")},
+			want: only + "10de:2204", unpinned: "opengl", warning: "no setting"},
+		{name: "and is wanted", policy: second, m: numbered(twoNVIDIAs), around: []change{drawsOn("129")}, want: only + "10de:2504"},
+		{name: "two cards under VNC", policy: first, m: twoNVIDIAs, around: []change{vnc}, want: only + "10de:2204", unpinned: "opengl", warning: "no setting"},
+	})
+}
+
+func TestWhatDefeatsAPinIsNoticed(t *testing.T) {
+	pascal := edited(nouveau, func(g *hw.GPU) { g.DeviceID = 0x1c8d })
+	checkAll(t, []start{
+		{name: "a script that is not followed", policy: high, m: amdLaptop, command: "sh -c DRI_PRIME=0;game|tee", want: onRadeon, unpinned: both, warning: "DRI_PRIME=0"},
+		{name: "a wrapper in one", policy: low, m: laptop, command: "sh -c $@ sh prime-run game", want: onIntel, unpinned: both, warning: "have prime-run"},
+		{name: "one with no choice in it", policy: high, m: amdLaptop, command: "sh -c $@ sh game", want: onRadeon},
+		{name: "no 3D", policy: high, m: amdLaptop, command: "firejail --no3d game", want: onRadeon, unpinned: both, warning: "take the GPU away"},
+		{name: "a layer switched off", policy: high, m: amdLaptop, env: "VK_LOADER_LAYERS_DISABLE=VK_LAYER_MESA_*", want: onRadeon, unpinned: "vulkan", warning: "allowed by"},
+		{name: "other layers", policy: high, m: amdLaptop, env: "VK_IMPLICIT_LAYER_PATH=/x", want: onRadeon, unpinned: "vulkan", warning: "allowed by"},
+		{name: "indirect GLX", policy: high, m: amdLaptop, env: "LIBGL_ALWAYS_INDIRECT=1", want: onRadeon, unpinned: "opengl", warning: "INDIRECT"},
+		{name: "EGL's platform", policy: high, m: amdLaptop, env: "EGL_PLATFORM=surfaceless", want: onRadeon, unpinned: "opengl", warning: "family: egl"},
+		{name: "Chromium's node", policy: high, m: amdLaptop, command: "chromium --render-node-override=/dev/dri/renderD128",
+			want: onRadeon + unblock, unpinned: both, warning: "renderD128, which wins"},
+		{name: "a card that NVK may refuse", policy: high, m: linux(intel, pascal),
+			want: "DRI_PRIME=pci-0000_01_00_0 " + only + "10de:1c8d", unpinned: "vulkan", warning: "list --deep"},
+	})
+}
+
 func TestPinnedRestsOnTheDrivers(t *testing.T) {
 	version := func(v string) *hw.Machine {
 		return linux(intel, edited(nvidia, func(g *hw.GPU) { g.DriverVersion = v }))
@@ -54,7 +100,7 @@ func TestPinnedRestsOnTheDrivers(t *testing.T) {
 	noNVIDIA := []change{func(s *surroundings.Surroundings) { s.Drivers.NVIDIA.Missing = "run `flatpak update`" }}
 	checkAll(t, []start{
 		{name: "too old to offload", policy: high, m: version("390.157"), want: only + "10de:2204", unpinned: "opengl", warning: "390.157 cannot offload"},
-		{name: "too old for Xwayland", policy: high, m: version("460.91"), want: offload + onlyNVIDIA, unpinned: "opengl", warning: "Xwayland"},
+		{name: "too old for Xwayland", policy: high, m: version("460.91"), want: only + "10de:2204", unpinned: "opengl", warning: "Xwayland"},
 		{name: "not in the sandbox", policy: high, m: laptop, around: noNVIDIA, command: "flatpak run a.b.C",
 			want: offload + onlyNVIDIA, unpinned: both, warning: "flatpak update"},
 		{name: "known to lack Vulkan", policy: high, m: linux(with(nvidia, "DP-1", hw.No)), unpinned: "vulkan", warning: "no driver has it"},

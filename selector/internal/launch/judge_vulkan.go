@@ -2,6 +2,7 @@ package launch
 
 import (
 	"cmp"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -61,7 +62,7 @@ func doubtHiding(g *goal, o outcome) Doubt {
 	case g.has(program.Sandboxed) && !g.around.Drivers.MesaLayer:
 		return Doubt{Why: cmp.Or(g.around.Drivers.Mesa.Missing, "Mesa's device selection layer is not known to be in the sandbox")}
 	case !allowsLayers(o):
-		return Doubt{Why: "nothing that hides the other GPUs is allowed by " + disableLayers}
+		return Doubt{Why: "nothing that hides the other GPUs is allowed by " + disableLayers + " or " + layerFolders}
 	case g.around.Drivers.MesaLayer:
 		return lacks(mesaSelect)
 	}
@@ -124,9 +125,14 @@ func filtersHide(g *goal, o outcome) bool {
 	return g.around.Drivers.LoaderFilters && filter != "" && !slices.ContainsFunc(g.rivals, passes)
 }
 
-// allowsLayers reports whether the loader may use the two layers.
+// allowsLayers reports whether the loader looks for the two layers, and may use them.
 func allowsLayers(o outcome) bool {
-	return !slices.ContainsFunc(strings.Split(strings.ToLower(o.env.Get(disableLayers)), ","), func(filter string) bool {
-		return among("~all~ ~implicit~ * ** *mesa*", filter) || strings.Contains(filter, "select")
-	})
+	for filter := range strings.SplitSeq(strings.ToLower(o.env.Get(disableLayers)), ",") {
+		mesas, _ := path.Match(filter, "vk_layer_mesa_device_select") // a bad pattern matches nothing
+		ours, _ := path.Match(filter, "vk_layer_gpuselect_device")
+		if mesas || ours || among("~all~ ~implicit~", filter) {
+			return false
+		}
+	}
+	return o.env.Get(layerFolders) == ""
 }

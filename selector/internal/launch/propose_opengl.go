@@ -44,11 +44,12 @@ func preferMesaToNVIDIA(g *goal) edits {
 		return edits{}
 	}
 	switch {
-	case g.mayHide() && mesa.Manifest != "":
+	// Keeping the card asleep is not worth breaking a snap that the program starts.
+	case g.mayHide() && mesa.Manifest != "" && (!g.around.Drivers.Snaps || isSoftware(g.gpu) || g.nvidiaMayTakeWindows()):
 		return setting(glxVendor, "mesa", eglVendors, mesa.Manifest)
 	case g.mayHide():
 		return setting(glxVendor, "mesa")
-	case !g.isOffloaded() || g.usesDropIn() && !g.around.HasDisplay():
+	case !g.nvidiaMayTakeWindows() && !isSoftware(g.gpu), !g.around.HasDisplay() && g.usesDropIn():
 		return edits{} // the server's own GPU comes first anyway, and a later prime-run must still work
 	case g.usesDropIn(), mesa.Manifest == "", nvidia.Manifest == "":
 		return setting(glxVendor, "mesa")
@@ -65,17 +66,30 @@ func driverIsBefore(g *hw.GPU, version string) bool {
 
 // needsOffloading reports whether NVIDIA's driver may have to draw for a server that it does not run.
 func needsOffloading(g *goal) bool {
-	x := g.around.X11
+	x, screen := g.around.X11, screenGPU(g.machine)
 	switch {
+	case g.nvidiaRival() != nil && screen != nil && onNVIDIA(screen):
+		return false // it would mean the other NVIDIA card
 	case x.Kind == surroundings.VNCServer, x.Kind == surroundings.SoftwareServer:
 		return true
 	case find(g.rivals, onMesa) == nil && !g.isOffloaded():
 		return false
-	case g.nvidiaRival() != nil:
-		screen := screenGPU(g.machine)
-		return screen == nil || !onNVIDIA(screen) // else it would mean the other NVIDIA card
 	}
 	return x.OnNVIDIA != hw.Yes
+}
+
+// whyNotOffload says why NVIDIA's driver cannot, or returns "". Its GLX then fails if it is forced.
+func whyNotOffload(g *goal) string {
+	x, driver := g.around.X11, "NVIDIA's driver "+g.gpu.DriverVersion
+	switch {
+	case driverIsBefore(g.gpu, offloadingDriver):
+		return driver + " cannot offload, which came with " + offloadingDriver + "; let X draw on this card"
+	case driverIsBefore(g.gpu, xwaylandDriver) && g.around.Wayland.Kind != surroundings.NoServer && !g.around.Assumed:
+		return driver + " cannot draw for Xwayland, which came with " + xwaylandDriver
+	case x.CanOffload == hw.No && x.OnNVIDIA == hw.No:
+		return x.Name + " has not loaded NVIDIA's driver: `xrandr --listproviders` shows no NVIDIA-G0"
+	}
+	return ""
 }
 
 // proposeNVIDIA follows the chapter on PRIME render offload in the driver's README.
@@ -85,8 +99,8 @@ func proposeNVIDIA(g *goal) edits {
 	}
 	provider := providerOf(g)
 	switch {
-	case driverIsBefore(g.gpu, offloadingDriver):
-		return edits{} // its GLX would fail on any screen but its own
+	case whyNotOffload(g) != "":
+		return edits{}
 	case provider != "":
 		return setting(nvidiaOffload, "1", nvidiaProvider, provider, glxVendor, "nvidia")
 	case !needsOffloading(g):

@@ -24,6 +24,7 @@ const (
 	deviceFilter   = "VK_LOADER_DEVICE_ID_FILTER"
 	disableDrivers = "VK_LOADER_DRIVERS_DISABLE"
 	disableLayers  = "VK_LOADER_LAYERS_DISABLE"
+	layerFolders   = "VK_IMPLICIT_LAYER_PATH"
 	driverFiles    = "VK_DRIVER_FILES"
 	oldDriverFiles = "VK_ICD_FILENAMES"
 	nvidiaOffload  = "__NV_PRIME_RENDER_OFFLOAD"

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,6 +30,9 @@ type Drivers struct {
 	// LoaderFilters says whether the loader can hide devices by their IDs. It is
 	// read only without MesaLayer.
 	LoaderFilters bool
+	// Snaps says that the machine has snaps, which the program may start. One that
+	// inherits the path of a Manifest has no EGL.
+	Snaps bool
 	// D3D12Missing says that this is WSL 2, and that Mesa's driver for it cannot start.
 	D3D12Missing bool
 }
@@ -37,7 +41,8 @@ type Drivers struct {
 type Vendor struct {
 	// Missing says why the program cannot use it, and the cure. It is empty if it can.
 	Missing string
-	// Manifest is the file that names it to GLVND, if the program is known to see one.
+	// Manifest is the file that names it to GLVND, if the program is known to see
+	// one. It may be a list, of which any one process sees only one.
 	Manifest string
 }
 
@@ -94,6 +99,9 @@ func (q *Query) drivers() (Drivers, []string) {
 	if complete || q.nvidia() != nil {
 		d.Mesa, d.NVIDIA = q.eglVendors(files, complete)
 	}
+	if !q.isSnapshot() && q.nvidia() != nil {
+		d.allowForChildSandboxes(files)
+	}
 	if complete {
 		d.Vulkan, d.KnowsVulkan = files.list(vulkan.Folders(q.Getenv, "icd.d")...), true
 		if len(d.Vulkan) == 0 {
@@ -112,6 +120,16 @@ func (q *Query) drivers() (Drivers, []string) {
 		d.enterSandbox(q.Command.Traits.Has(program.Snap) && !q.isSnapshot())
 	}
 	return d, nil
+}
+
+// allowForChildSandboxes looks after those that the program may start. Before
+// 1.15.9, Flatpak lets the path of a manifest in, and its runtimes have theirs elsewhere.
+func (d *Drivers) allowForChildSandboxes(files tree) {
+	if d.Mesa.Manifest != "" && exists(files.path("/usr/bin/flatpak")) {
+		cpu := map[string]string{"arm64": "aarch64"}[runtime.GOARCH]
+		d.Mesa.Manifest += ":/usr/lib/" + cmp.Or(cpu, "x86_64") + "-linux-gnu/GL/glvnd/egl_vendor.d/50_mesa.json"
+	}
+	d.Snaps = exists(files.path("/snap/bin")) || exists(files.path("/var/lib/snapd/snap/bin"))
 }
 
 // enterSandbox drops what does not hold inside one. Steam's runtime brings the

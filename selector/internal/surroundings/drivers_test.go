@@ -72,6 +72,13 @@ func TestDriversAreReadBelowARootThatHasAUsr(t *testing.T) {
 	}
 }
 
+func TestSandboxesThatAProgramMayStartAreAllowedFor(t *testing.T) {
+	d := read(t, debian+"-- usr/bin/flatpak --\n-- snap/bin/firefox --\n", "app", radeon, geforce).Drivers
+	if !d.Snaps || !strings.HasPrefix(d.Mesa.Manifest, usualMesa+":") || !strings.Contains(d.Mesa.Manifest, "/GL/glvnd/") {
+		t.Errorf("got %+v", d)
+	}
+}
+
 func TestD3D12IsNotNamedWhereItCannotStart(t *testing.T) {
 	const wsl = "-- usr/lib/wsl/lib/libd3d12.so --\n"
 	for files, want := range map[string]bool{

@@ -14,6 +14,10 @@ type Server struct {
 	Name string
 	// Why says why the kind is UnknownServer.
 	Why string
+	// Node is the device node of the GPU that a compositor draws on, if it has told.
+	// NodeUnknown says that it was there to be asked, and has not.
+	Node        string
+	NodeUnknown bool
 	// OnNVIDIA says whether NVIDIA's driver for Xorg draws the screen.
 	OnNVIDIA hw.Flag
 	// CanOffload says whether Xorg has an NVIDIA card besides the one that draws the screen.
@@ -53,7 +57,7 @@ func (q *Query) servers() (wayland, x11 Server) {
 	case q.isSnapshot() || !q.isHost():
 		return assumeDesktop(q.Getenv)
 	}
-	wayland = readWayland(q.Getenv)
+	wayland = readWayland(q.Getenv, q.hasChoice() && q.nvidia() != nil)
 	return wayland, readX11(q.Getenv, wayland)
 }
 

@@ -3,7 +3,6 @@ package surroundings
 import (
 	"bufio"
 	"fmt"
-	"io"
 	"net"
 	"os"
 	"os/exec"
@@ -155,17 +154,4 @@ func TestASilentServerIsNotWaitedForWithoutEnd(t *testing.T) {
 	if wayland.Kind != UnknownServer || x.Kind != UnknownServer || !strings.Contains(x.Why, "does not answer") {
 		t.Errorf("got %+v and %+v", wayland, x)
 	}
-}
-
-func FuzzSharesBuffers(f *testing.F) {
-	f.Add("\x02\x00\x00\x00\x00\x00\x10\x00wl_drm\x00\x00\x03\x00\x00\x00\x00\x00\x0c\x00")
-	f.Fuzz(func(t *testing.T, events string) {
-		shares, _ := sharesBuffers(struct {
-			io.Reader
-			io.Writer
-		}{strings.NewReader(events), io.Discard})
-		if shares && !strings.Contains(events, "wl_") && !strings.Contains(events, "dmabuf") {
-			t.Errorf("%q names no interface", events)
-		}
-	})
 }

@@ -1,23 +1,22 @@
 package surroundings
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"encoding/binary"
 	"errors"
-	"io"
 	"net"
 	"path/filepath"
 	"time"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/selector/internal/surroundings/wayland"
 )
 
-func readWayland(getenv func(string) string) Server {
+// readWayland asks the compositor whether it can use a GPU, and with whichGPU also
+// on which one it draws.
+func readWayland(getenv func(string) string, whichGPU bool) Server {
 	if getenv("WAYLAND_SOCKET") != "" {
 		// That connection is the program's own, and only a compositor hands one out.
-		return Server{Kind: GPUServer, Name: "the compositor", OnNVIDIA: hw.No}
+		return Server{Kind: GPUServer, Name: "the compositor", OnNVIDIA: hw.No, NodeUnknown: true}
 	}
 	name := getenv("WAYLAND_DISPLAY")
 	if name == "" && (getenv("DISPLAY") != "" || getenv("XDG_RUNTIME_DIR") == "") {
@@ -34,11 +33,21 @@ func readWayland(getenv func(string) string) Server {
 	defer conn.Close() //nolint:errcheck // all has been read
 
 	server := Server{Kind: SoftwareServer, Name: "the compositor at " + cmp.Or(name, "wayland-0"), OnNVIDIA: hw.No}
-	shares, err := sharesBuffers(conn)
+	client := wayland.NewClient(conn)
+	interfaces, err := client.Interfaces()
 	if err != nil {
 		server.Kind, server.Why = UnknownServer, "it does not answer"
-	} else if shares {
-		server.Kind = GPUServer
+		return server
+	}
+	// By these a driver hands over a buffer of a GPU.
+	for _, name := range []string{wayland.DMABuf, "wl_drm", "wl_eglstream_display"} {
+		if _, has := interfaces[name]; has {
+			server.Kind = GPUServer
+		}
+	}
+	if whichGPU && server.Kind == GPUServer {
+		server.Node, _ = client.MainDevice(interfaces[wayland.DMABuf]) // older compositors do not tell
+		server.NodeUnknown = server.Node == ""
 	}
 	return server
 }
@@ -53,40 +62,4 @@ func connect(socket string) (*net.UnixConn, error) {
 		return nil, errors.Join(err, conn.Close())
 	}
 	return conn, nil
-}
-
-// sharesBuffers lists a compositor's interfaces, and looks for those by which a
-// driver hands it a buffer of a GPU. It binds none of them.
-func sharesBuffers(conn io.ReadWriter) (bool, error) {
-	// A message is its object, its size and opcode in one word, and its arguments.
-	const (
-		display, registry, callback = 1, 2, 3
-		sync, getRegistry           = 0, 1
-		headerSize, requestSize     = 8, 12
-	)
-	requests := []uint32{
-		display, requestSize<<16 | getRegistry, registry,
-		display, requestSize<<16 | sync, callback,
-	}
-	if err := binary.Write(conn, binary.NativeEndian, requests); err != nil {
-		return false, err
-	}
-	events, shares := bufio.NewReader(conn), false
-	for {
-		var header [headerSize]byte
-		if _, err := io.ReadFull(events, header[:]); err != nil {
-			return false, err
-		}
-		object, size := binary.NativeEndian.Uint32(header[:]), int(binary.NativeEndian.Uint32(header[4:])>>16)
-		if object == callback {
-			return shares, nil
-		}
-		body := make([]byte, max(size-headerSize, 0))
-		if _, err := io.ReadFull(events, body); err != nil {
-			return false, err
-		}
-		for _, name := range []string{"zwp_linux_dmabuf_v1\x00", "wl_drm\x00", "wl_eglstream_display\x00"} {
-			shares = shares || bytes.Contains(body, []byte(name))
-		}
-	}
 }

@@ -57,10 +57,10 @@ func readX11(getenv func(string) string, wayland Server) Server {
 	case wayland.Kind != NoServer && (process.name == "Xwayland" || locked && server.Kind == UnknownServer):
 		server.Kind, server.Why, server.OnNVIDIA = wayland.Kind, wayland.Why, hw.No
 	case !process.neverResets() && !hasClients():
-		server.Why = "it is not running, or has no client and would reset if it were asked"
+		server.Kind, server.Why = UnknownServer, "it is not running, or has no client and would reset if it were asked"
 	default:
 		if err := display.ask(&server); err != nil {
-			server.Why = "it does not answer: " + err.Error()
+			server.Kind, server.Why = UnknownServer, "it does not answer: "+err.Error()
 		}
 	}
 	return server
