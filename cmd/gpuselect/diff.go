@@ -11,6 +11,8 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/fleet"
 	"github.com/gpuselect/gpuselect/config"
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/document"
+	"github.com/gpuselect/gpuselect/internal/keyword"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -33,7 +35,7 @@ the entry.`,
 			var programs [2]*rules.Program
 			for i, path := range args {
 				var err error
-				programs[i], err = rules.CompileLoaded(config.Read(path))
+				programs[i], err = readToCompare(path)
 				if err != nil {
 					return err
 				}
@@ -58,6 +60,21 @@ the entry.`,
 		"another `NAME` that every app answers to, such as steam; may be repeated")
 	cmd.Flags().BoolVar(&exitCode, "exit-code", false, "exit with 1 unless it is sure that nothing would change")
 	return cmd
+}
+
+// readToCompare compiles a file that may be meant for the system's folder. There
+// its `locked` would count, which is dropped from a file that is read by name.
+func readToCompare(path string) (*rules.Program, error) {
+	p, err := config.Read(path)
+	if err != nil {
+		return rules.CompileLoaded(p, err)
+	}
+	source := p.Sources[len(p.Sources)-1]
+	if locked, ok := document.Parse(source.Path, []byte(source.Text)).Root.Value.Lookup("locked"); ok {
+		word, _ := keyword.Bool.Parse(locked.Value.Text) // it has been read before
+		p.Locked = policy.Setting[bool]{Value: word == "true", IsSet: true, Pos: policy.Pos(locked.Value.Pos)}
+	}
+	return rules.Compile(p)
 }
 
 func (a *app) printDifference(total int, diff fleet.Difference) error {

@@ -131,7 +131,7 @@ func (w *walk) decide(req policy.Request, outline space.Set) Change {
 	}
 	change := Change{Request: req, Cause: w.blame(steps)}
 	if len(steps) > few {
-		w.sets.Spend(len(w.steps))
+		w.sets.Spend(workPerDecision * len(w.steps))
 		change.Cause = w.steps[min(w.differing.Next(outline, 0), len(w.steps)-1)].ref()
 		change.Results = [2]Result{w.machine.Decide(Old, nil, req), w.machine.Decide(New, nil, req)}
 		return change

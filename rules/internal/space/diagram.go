@@ -134,12 +134,19 @@ func (d *diagram) Meets(s, outline Set) bool {
 	if s == None || outline == None || s == All || outline == All {
 		return s != None && outline != None
 	}
-	if _, apart := d.results[operationOf(meets, s, outline)]; apart {
-		return false
-	}
 	level := min(d.nodes[s].level, d.nodes[outline].level)
 	sNo, sYes := d.branches(s, level)
 	no, yes := d.branches(outline, level)
+	// Only a fork can multiply the work, so only its result is worth keeping.
+	switch {
+	case sNo == None || no == None:
+		return d.Meets(sYes, yes)
+	case sYes == None || yes == None:
+		return d.Meets(sNo, no)
+	}
+	if _, apart := d.results[operationOf(meets, s, outline)]; apart {
+		return false
+	}
 	if d.Meets(sNo, no) || d.Meets(sYes, yes) {
 		return true
 	}

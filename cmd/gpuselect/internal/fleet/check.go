@@ -104,7 +104,9 @@ func (t *additionTrial) on(m *hw.Machine) policy.Diagnostic {
 	if with == nil || without == nil || with.Candidate.Rule == nil {
 		return policy.Diagnostic{}
 	}
-	for _, pins := range [][2]selector.Pin{{without.OpenGL, with.OpenGL}, {without.Vulkan, with.Vulkan}} {
+	for _, pins := range [][2]selector.Pin{
+		{without.OpenGL, with.OpenGL}, {without.Vulkan, with.Vulkan}, {without.Offscreen, with.Offscreen},
+	} {
 		if !pins[1].Pinned && pins[0] != pins[1] {
 			return policy.Diagnostic{Pos: pos, Message: fmt.Sprintf(
 				"%s: its %s may undo the choice of %s: %s", t.title, key, with.Candidate.GPU.ID, pins[1].Reason)}

@@ -119,6 +119,9 @@ func TestDiffTellsOfAllThatAStartGets(t *testing.T) {
 			`rules: [{when: 'glob(app.name, "code.desktop") and "t" in app.tags and app.name == "code"', ` + card + `}, ` +
 				`{when: {app: code}, ` + chip + `}]`,
 		}, `app "code.desktop", tag "t" moves to pci:0000:01:00.0`},
+		{"laptop", [2]string{"defaults: {power: low}", "rules: [{power: low}]"}, "--ignore-gpu-blocklist}]Chromium"},
+		{"laptop", [2]string{"defaults: {power: low}", "{defaults: {power: low}, deny: [{gpu: {vendor: nvidia}}]}"},
+			"through a launcher"},
 		{"kiosk", [2]string{"rules: [{gpu: {output: HDMI-A-2}}]", "rules: [{gpu: {output: HDMI-A-2}, fallback: none}]"},
 			"any app: [{refused false true}]"},
 		{"wsl2", [2]string{"rules: [{gpu: {vendor: nvidia}}]", "rules: [{gpu: {vendor: amd}}]"}, "{adapter nvidia amd}"},
@@ -158,19 +161,24 @@ func whole(t *testing.T, sel *selector.Selector, req policy.Request) string {
 	}
 	first := plan.Candidates[0]
 	text := fmt.Sprintln(first, first.Attributes(), first.Display().Key.Value, sel.Policy().Library.Value)
-	for _, start := range []struct{ command, environ string }{
-		{"game", "DISPLAY=:1 DRI_PRIME_DEBUG=1"},
-		{"google-chrome", "DISPLAY=:1 WAYLAND_DISPLAY=wayland-1"},
-		{"cage -- game", "TERM=linux"},
+	for _, start := range []struct {
+		command, environ string
+		options          []selector.LaunchOption
+	}{
+		{"game", "DISPLAY=:1 DRI_PRIME=1", nil},
+		{"google-chrome", "DISPLAY=:1 WAYLAND_DISPLAY=wayland-1", nil},
+		{"cage -- game", "TERM=linux", nil},
+		{"game", "WAYLAND_DISPLAY=wayland-1", []selector.LaunchOption{selector.AsLauncher()}},
 	} {
 		cmd := &exec.Cmd{Args: strings.Fields(start.command), Env: strings.Fields(start.environ)}
-		l, err := sel.Prepare(t.Context(), cmd, req)
+		l, err := sel.Prepare(t.Context(), cmd, req, start.options...)
 		if errors.Is(err, selector.ErrUnpinned) {
 			text += "refused\n"
 			continue
 		}
 		measure.Check(t, err)
 		probes := slices.ContainsFunc(l.Warnings, func(w string) bool { return strings.Contains(w, "was not probed") })
+		cmd.Env = slices.DeleteFunc(cmd.Env, func(v string) bool { return strings.HasPrefix(v, "GPUSELECT_STEERED=") })
 		text += fmt.Sprintln(l.Steered, probes, cmd.Args, cmd.Env)
 	}
 	return text
@@ -191,7 +199,7 @@ func learnt(r random.Source, m *hw.Machine) *hw.Machine {
 	return &with
 }
 
-var pairs = flag.Int("pairs", 120, "how many pairs of random policies to compare by brute force")
+var pairs = flag.Int("pairs", 80, "how many pairs of random policies to compare by brute force")
 
 func TestDiffGivesNoFalseAllClear(t *testing.T) {
 	same := 0

@@ -27,8 +27,9 @@ type sample struct {
 }
 
 var (
-	onX11     = []string{"DISPLAY=:0"}
-	onWayland = []string{"DISPLAY=:0", "WAYLAND_DISPLAY=wayland-0"}
+	onX11      = []string{"DISPLAY=:0"}
+	onWayland  = []string{"DISPLAY=:0", "WAYLAND_DISPLAY=wayland-0"}
+	asLauncher = []selector.LaunchOption{selector.AsLauncher()}
 
 	samples = []sample{
 		{"", []string{"program"}, onX11, nil},
@@ -37,13 +38,31 @@ var (
 		{"Chromium on Wayland", []string{"chromium"}, onWayland, nil},
 		{"a start without a display server", []string{"program"}, []string{}, nil},
 		{"headless Chromium", []string{"chromium", "--headless"}, []string{}, nil},
+		{"a start through a launcher", []string{"program"}, onX11, asLauncher},
+		{"Chromium through a launcher", []string{"chromium"}, onWayland, asLauncher},
 	}
 )
+
+// samplesOn adds, for each GPU of a machine, a click for which the user has chosen it.
+func samplesOn(m *hw.Machine) []sample {
+	all := slices.Clone(samples)
+	for _, g := range m.GPUs {
+		if g.Address != "" && g.Unusable == "" && m.Host.OS == hw.Linux {
+			choice := "DRI_PRIME=pci-" + strings.NewReplacer(":", "_", ".", "_").Replace(g.Address)
+			environ := append(slices.Clip(onX11), choice)
+			all = append(all, sample{"a user who chooses " + g.ID, []string{"program"}, environ, asLauncher})
+		}
+	}
+	return all
+}
+
+// record is the variable in which a launch notes what it has done.
+const record = "GPUSELECT_STEERED"
 
 // A start is what a sample gets, worded for people.
 type start struct {
 	refused              bool
-	backend              string
+	gpu, backend         string
 	variables, arguments []string
 }
 
@@ -57,6 +76,7 @@ func (s sample) prepare(sel *selector.Selector, req policy.Request) (start, erro
 		return start{}, err
 	}
 	var got start
+	delete(l.Env, record)
 	for _, name := range slices.Sorted(maps.Keys(l.Env)) {
 		got.variables = append(got.variables, name+"="+shell.Word(l.Env[name]))
 	}
@@ -64,7 +84,7 @@ func (s sample) prepare(sel *selector.Selector, req policy.Request) (start, erro
 		got.arguments = append(got.arguments, shell.Word(arg))
 	}
 	if l.Steered {
-		got.backend = string(l.Candidate.Backend)
+		got.gpu, got.backend = l.Candidate.GPU.ID, string(l.Candidate.Backend)
 	}
 	return got, nil
 }
@@ -77,6 +97,7 @@ func (before start) editsTo(after start) (edits []rules.Edit) {
 	}
 	add("refused", strconv.FormatBool(before.refused), strconv.FormatBool(after.refused))
 	if !before.refused && !after.refused {
+		add("gpu", before.gpu, after.gpu)
 		add("backend", before.backend, after.backend)
 		add("variables", only(before.variables, after.variables), only(after.variables, before.variables))
 		add("arguments", strings.Join(before.arguments, " "), strings.Join(after.arguments, " "))
@@ -134,7 +155,7 @@ func firstChange(m *hw.Machine, policies [2]*policy.Policy, req policy.Request) 
 		}
 		selectors[side] = sel
 	}
-	for _, s := range samples {
+	for _, s := range samplesOn(m) {
 		before, beforeErr := s.prepare(selectors[0], req)
 		after, afterErr := s.prepare(selectors[1], req)
 		if edits, err := before.editsTo(after), cmp.Or(beforeErr, afterErr); edits != nil || err != nil {
