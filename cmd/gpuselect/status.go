@@ -106,7 +106,7 @@ func (a *app) status(ctx context.Context) (*statusResult, error) {
 	s.warnings = append(s.warnings, withoutMisses(judge.Warnings(), s.unmatched)...)
 	if s.Unreadable > 0 {
 		warning := counted(s.Unreadable, "process") + " could not be read, and may use a GPU"
-		if os.Geteuid() != 0 {
+		if os.Geteuid() != 0 && a.root == "" {
 			warning += " (run as root to see all)"
 		}
 		s.warnings = append(s.warnings, warning)

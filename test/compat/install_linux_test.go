@@ -114,6 +114,19 @@ func TestPackages(t *testing.T) {
 	wantIn(t, run(t, dist, []string{"HOME=" + t.TempDir()}, rpm, "-qp", "--scripts", "gpuselect-1.0.1-1.x86_64.rpm"), "preuninstall", "apply --system --undo")
 }
 
+func TestMakeInstallBringsTheUnits(t *testing.T) {
+	prefix := rig.Install(t, "linux")
+	for folder, command := range map[string]string{"lib/systemd/system": "apply --system", "share/systemd/user": "apply"} {
+		units := filepath.Join(prefix, folder, "gpuselect-apply")
+		wantIn(t, run(t, prefix, nil, "cat", units+".service"), `ExecStart="`+prefix+`/bin/gpuselect" `+command+"\n")
+		const verify = `"$0" verify --man=no "$1.path" "$1.service" 2>&1`
+		out := run(t, prefix, nil, "sh", "-c", verify, rig.Tool(t, "systemd-analyze"), units)
+		if strings.Contains(out, "gpuselect") {
+			t.Error(out)
+		}
+	}
+}
+
 // applyForAll runs `apply --system` below root and enables the units. What that
 // writes must be there until the removal, and gone after it.
 func applyForAll(t *testing.T, root string) (wantUndone func(removal func())) {
