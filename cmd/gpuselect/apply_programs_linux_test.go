@@ -94,7 +94,9 @@ printf '%s\n' '[Desktop Entry]' Type=Application Name=CAD 'Exec=cad --new' \
 flatpak build-export --runtime repo runtime
 flatpak build-export repo app
 flatpak --user remote-add --no-gpg-verify local repo
-flatpak --user install --noninteractive local org.example.Base org.example.CAD
+# It asks the system's bus for parental controls, and gets a bus of its own for that.
+dbus-run-session -- sh -c 'DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS exec "$@"' sh \
+	flatpak --user install --noninteractive local org.example.Base org.example.CAD
 `
 
 func TestAFlatpakIsSteered(t *testing.T) {

@@ -91,7 +91,8 @@ rules:
 	run(laptop, []string{"apply", "--system"}, "no --system on Windows")
 	run(laptop, []string{"apply", "missing"}, "cannot find the program missing")
 	want(old)
-	const pinned = "\"steered\": true,\n  \"pinned\": "
+	// A preference holds OpenGL and Direct3D, and never Vulkan.
+	const pinned, vulkan = "\"opengl\": {\n    \"pinned\": ", "\"vulkan\": {\n    \"pinned\": false"
 	preview := []string{"run", "--dry-run", "--json", "--", cad}
 	run(laptop, preview, pinned+"false", "gpuselect apply")
 	run(laptop, []string{"apply", tool}, "made 3 changes", `rule "mains": a fixed preference cannot follow on_battery`,
@@ -99,13 +100,13 @@ rules:
 	applied := map[string]string{cad: "AutoHDREnable=2097;GpuPreference=2;", game: "GpuPreference=1;", tool: "GpuPreference=1;", other: old[other]}
 	want(applied)
 	run(laptop, []string{"apply"}, "nothing to change", "3 in order")
-	run(laptop, preview, pinned+"true")
+	run(laptop, preview, pinned+"true", vulkan)
 	run(tower, preview, pinned+"false")
 
 	run(tower, []string{"apply"}, "made 1 change ")
 	applied[cad] = "AutoHDREnable=2097;" + gpupref.Specific(uint32(card.VendorID), uint32(card.DeviceID), 0)
 	want(applied)
-	run(tower, preview, pinned+"true")
+	run(tower, preview, pinned+"true", vulkan)
 
 	run(laptop, []string{"apply", "--undo", "tool"}, "made 1 change ")
 	run(laptop, []string{"apply", "--undo"}, "made 2 changes")

@@ -38,7 +38,8 @@ func newDesktop(t *testing.T, env ...string) testDesktop {
 	}
 	d.env = env
 	d = d.with("HOME="+d.home, "XDG_DATA_HOME=", "XDG_CONFIG_HOME=", "XDG_CURRENT_DESKTOP=", "BROWSER=",
-		"XDG_DATA_DIRS="+d.usr+"/share", "XDG_CONFIG_DIRS="+d.usr+"/etc", "DBUS_SESSION_BUS_ADDRESS=disabled:")
+		"XDG_DATA_DIRS="+d.usr+"/share", "XDG_CONFIG_DIRS="+d.usr+"/etc",
+		"DBUS_SESSION_BUS_ADDRESS=disabled:", "DBUS_SYSTEM_BUS_ADDRESS=unix:path="+dir+"/no-bus")
 	return d.withPath(d.bin)
 }
 
