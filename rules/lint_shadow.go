@@ -120,7 +120,7 @@ type shadowView struct {
 	covered space.Set
 	// denied holds the requests of each denial that is not for all.
 	denied []space.Set
-	// tried counts the decisions, each of which takes a pass over the policy.
+	// tried counts the entries that decisions have passed over.
 	tried int
 }
 
@@ -158,7 +158,7 @@ func (v *shadowView) cellsOf(i int) (cells []space.Cell, set space.Set) {
 
 // add judges the next rule.
 func (v *shadowView) add(i int) (found standing) {
-	const maxTried, maxWork = 300, 100_000
+	const maxTried, maxWork = 100_000, 100_000
 	r, index := &v.program.rules[i], len(v.program.denials)+i
 	v.sets.Allow(maxWork)
 	cells, set := v.cellsOf(index)
@@ -184,7 +184,7 @@ func (v *shadowView) add(i int) (found standing) {
 // loss of what that asks for, or nil.
 func (v *shadowView) shadowOf(i int, cells []space.Cell) (shadow *rule) {
 	for _, c := range cells {
-		v.tried++
+		v.tried += len(v.entries)
 		d := v.program.decideAdapter(v.facts, c.Example)
 		j := d.chooser()
 		if j >= i || !v.casts[j] || v.sets.Minus(c.Set, v.applies[j]) != space.None || !v.loses(i, d) {

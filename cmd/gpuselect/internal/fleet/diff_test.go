@@ -15,6 +15,7 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/fleet"
 	"github.com/gpuselect/gpuselect/config"
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/program"
 	"github.com/gpuselect/gpuselect/internal/rig"
 	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
 	"github.com/gpuselect/gpuselect/internal/rig/measure"
@@ -50,9 +51,9 @@ func diff(t *testing.T, m *hw.Machine, before, after string) fleet.Difference {
 	t.Helper()
 	var programs [2]*rules.Program
 	for side, text := range []string{before, after} {
-		program, err := rules.Compile(parse(t, text))
+		compiled, err := rules.Compile(parse(t, text))
 		measure.Check(t, err)
-		programs[side] = program
+		programs[side] = compiled
 	}
 	d, err := fleet.Diff(fleet.Of("m", m), programs[0], programs[1], policy.Request{})
 	if err != nil || len(d.Errors) > 0 {
@@ -202,6 +203,10 @@ func learnt(r random.Source, m *hw.Machine) *hw.Machine {
 var pairs = flag.Int("pairs", 80, "how many pairs of random policies to compare by brute force")
 
 func TestDiffGivesNoFalseAllClear(t *testing.T) {
+	// Some of these pass the tests of a name that the policies have.
+	wrappers := slices.DeleteFunc(program.WrapperNames(), func(name string) bool {
+		return name[0] != 'a' && name != "wine"
+	})
 	same := 0
 	for seed := range *pairs {
 		r := random.New(seed)
@@ -223,6 +228,7 @@ func TestDiffGivesNoFalseAllClear(t *testing.T) {
 			for range 25 {
 				req := requests[r.IntN(len(requests))]
 				req.App = cmp.Or(req.App, "game") // as a start would name it
+				req.Aliases = strings.Fields(r.Seldom(2, wrappers...))
 				if a, b := whole(t, selectors[0], req), whole(t, selectors[1], req); a != b {
 					t.Fatalf("seed %d: %v changes on %+v\n%s\n%s\n%s", seed, req, state, a, b, texts)
 				}
