@@ -93,6 +93,7 @@ printf '%s\n' '[Desktop Entry]' Type=Application Name=CAD 'Exec=cad --new' \
 	>app/export/share/applications/org.example.CAD.desktop
 flatpak build-export --runtime repo runtime
 flatpak build-export repo app
+cp -r repo "$FLATPAK_SYSTEM_DIR" # it wants one there, which only root could make
 flatpak --user remote-add --no-gpg-verify local repo
 # It asks the system's bus for parental controls, and gets a bus of its own for that.
 dbus-run-session -- sh -c 'DBUS_SYSTEM_BUS_ADDRESS=$DBUS_SESSION_BUS_ADDRESS exec "$@"' sh \
