@@ -81,7 +81,9 @@ func AsLauncher() LaunchOption {
 //
 // Where the policy sets `probe`, it takes the first candidate that draws under
 // the very variables that the program will get. That needs [WithIsolation].
-func (s *Selector) Prepare(ctx context.Context, cmd *exec.Cmd, req policy.Request, opts ...LaunchOption) (*Launch, error) {
+func (s *Selector) Prepare(
+	ctx context.Context, cmd *exec.Cmd, req policy.Request, opts ...LaunchOption,
+) (*Launch, error) {
 	p := s.newPreparation(cmd, req, opts)
 	plan, err := s.informedPlan(ctx, p.request, p.needsFacts)
 	if err != nil {

@@ -70,7 +70,8 @@ func TestUnderALauncherARuleOverrulesTheCommandLine(t *testing.T) {
 		!strings.HasSuffix(line, " __GLX_VENDOR_LIBRARY_NAME=mesa /opt/game") || !l.Pinned || !strings.Contains(warningsOf(l), "overrules") {
 		t.Errorf("%s: %+v", line, l)
 	}
-	if _, l = prepare(t, sel, policy.Request{}, nil, "mpv --vulkan-device=NVIDIA", selector.AsLauncher()); !strings.Contains(warningsOf(l), "whatever --vulkan-device=NVIDIA names") {
+	_, l = prepare(t, sel, policy.Request{}, nil, "mpv --vulkan-device=NVIDIA", selector.AsLauncher())
+	if !strings.Contains(warningsOf(l), "whatever --vulkan-device=NVIDIA names") {
 		t.Errorf("warns %q", l.Warnings)
 	}
 }

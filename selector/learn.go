@@ -83,7 +83,9 @@ func (p *Plan) learningWarnings() []string {
 	if p.state.whyNotLearnt == "" {
 		return nil
 	}
-	warnings := []string{"cannot learn what only the drivers know: " + p.state.whyNotLearnt + "; `gpuselect list --deep` tries again"}
+	warnings := []string{
+		"cannot learn what only the drivers know: " + p.state.whyNotLearnt + "; `gpuselect list --deep` tries again",
+	}
 	missing := strings.Join(p.decision.Missing(), ", and ")
 	for _, entry := range p.decision.Undecided() {
 		warnings = append(warnings, entry.Cite()+" stays undecided without "+missing)
@@ -155,7 +157,8 @@ func (j job) loaderDir() string {
 
 // know puts m, with what has been learnt of it, into st.
 func (s *Selector) know(st *state, m *hw.Machine) (changed bool) {
-	if m, st.learnt = s.cache.Apply(m); reflect.DeepEqual(m, st.machine) {
+	m, st.learnt = s.cache.Apply(m)
+	if reflect.DeepEqual(m, st.machine) {
 		return false
 	}
 	st.machine, st.facts = m, rules.FactsOf(m)

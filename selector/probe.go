@@ -112,7 +112,8 @@ func (s *Selector) inChild(ctx context.Context, j job, environ []string) (answer
 	}
 	// Such a program, as is one in C that loads this package, would run twice.
 	if child.Path == "" && !serves.Load() {
-		return answer{}, fmt.Errorf("%w: call selector.ServeProbe first in main, or name a helper such as gpuselect", ErrHelper)
+		const cure = "call selector.ServeProbe first in main, or name a helper such as gpuselect"
+		return answer{}, fmt.Errorf("%w: %s", ErrHelper, cure)
 	}
 	a, err := isolate.Run[answer](ctx, child, j)
 	if err == nil && a.Err != nil {
@@ -148,7 +149,8 @@ func remote(err error) *remoteError {
 func (r *remoteError) Error() string { return r.Message }
 
 func (r *remoteError) Unwrap() []error {
-	errs := slices.DeleteFunc(slices.Clone(sentinels), func(e error) bool { return !slices.Contains(r.Matches, e.Error()) })
+	isOther := func(sentinel error) bool { return !slices.Contains(r.Matches, sentinel.Error()) }
+	errs := slices.DeleteFunc(slices.Clone(sentinels), isOther)
 	if r.Code != 0 {
 		errs = append(errs, r.Code)
 	}

@@ -1,6 +1,9 @@
-// Package selector is the front door for apps. It joins the machine's policy
-// and hardware, and then plans, opens a display, or prepares another program's
-// start, on the GPU that the policy names.
+// Package selector gives an app the GPU that the machine's policy names. It is
+// the only package of gpuselect that most apps need.
+//
+// [New] reads the policy and finds the GPUs. [Selector.Open] then opens an EGL
+// display, [Selector.Plan] only says what it would open, and [Selector.Prepare]
+// makes another program start on the chosen GPU.
 //
 //	sel, err := selector.New()
 //	…
@@ -59,7 +62,10 @@ func New(opts ...Option) (*Selector, error) {
 	if isolate.IsChild() {
 		return nil, errors.New("this process was started as a probe, but its main does not call selector.ServeProbe first")
 	}
-	s := &Selector{options: options{discover: hw.Discover, cache: learnt.Cache{Root: "/"}, log: zap.NewNop()}, user: sync.OnceValue(currentUser)}
+	s := &Selector{
+		options: options{discover: hw.Discover, cache: learnt.Cache{Root: "/"}, log: zap.NewNop()},
+		user:    sync.OnceValue(currentUser),
+	}
 	for _, opt := range opts {
 		opt(&s.options)
 	}

@@ -19,7 +19,8 @@ import (
 func (s *Selector) Steer(ctx context.Context, req policy.Request, opts ...LaunchOption) (*Launch, error) {
 	self := &exec.Cmd{Args: os.Args[:min(1, len(os.Args))]}
 	// It is too late for switches, and for a drop-in.
-	l, err := s.Prepare(ctx, self, req, append(slices.Clip(opts), func(o *launchOptions) { o.family = policy.FamilyNone })...)
+	onlyVariables := func(o *launchOptions) { o.family = policy.FamilyNone }
+	l, err := s.Prepare(ctx, self, req, append(slices.Clip(opts), onlyVariables)...)
 	if err != nil {
 		return nil, err
 	}

@@ -15,7 +15,9 @@ func (j job) probeAsProgram() (drawing, error) {
 		return j.probe()
 	}
 	library, err := egl.Load(j.Library, j.Machine)
-	if err != nil && j.Library != "" || err == nil && slices.Contains(library.ClientExtensions(), "EGL_ANGLE_platform_angle_vulkan") {
+	namedIsBroken := err != nil && j.Library != ""
+	hasVulkan := err == nil && slices.Contains(library.ClientExtensions(), "EGL_ANGLE_platform_angle_vulkan")
+	if namedIsBroken || hasVulkan {
 		return j.probe()
 	}
 	devices, err := egl.InspectVulkan("", j.Machine)
@@ -26,7 +28,8 @@ func (j job) probeAsProgram() (drawing, error) {
 	var drawn drawing
 	if i < 0 {
 		drawn.Unverified = "Vulkan does not tell which GPU its device is"
-		if i = slices.IndexFunc(devices, func(d egl.VulkanDevice) bool { return d.GPU == "" }); i < 0 {
+		i = slices.IndexFunc(devices, func(d egl.VulkanDevice) bool { return d.GPU == "" })
+		if i < 0 {
 			return drawing{}, errors.New("no Vulkan driver has it")
 		}
 	}

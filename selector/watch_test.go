@@ -129,7 +129,8 @@ func TestWatchReportsWhatAnotherMethodSawFirst(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	err = sel.Watch(ctx, func() {
-		if changes = changes[1:]; len(changes) == 0 {
+		changes = changes[1:]
+		if len(changes) == 0 {
 			cancel()
 		} else {
 			changes[0]()

@@ -126,15 +126,23 @@ func withoutVersion(name string) string {
 			continue
 		}
 		rest := name[i+1:]
-		// In "open-3d-viewer" the digit starts a word.
-		number := strings.TrimPrefix(rest, "v")
-		after := strings.TrimLeft(number, "0123456789")
-		if after != number && (after == "" || strings.ContainsAny(after[:1], "-_.+ ")) ||
-			slices.ContainsFunc([]string{"x86", "x64", "amd64", "aarch64", "arm64", "armhf", "i386", "i686", "linux"}, func(word string) bool { return strings.HasPrefix(rest, word) }) {
+		if startsWithVersion(rest) || startsWithPlatform(rest) {
 			return name[:i]
 		}
 	}
 	return name
+}
+
+// startsWithVersion knows that in "3d-viewer" the digit starts a word.
+func startsWithVersion(text string) bool {
+	number := strings.TrimPrefix(text, "v")
+	after := strings.TrimLeft(number, "0123456789")
+	return after != number && (after == "" || strings.ContainsAny(after[:1], "-_.+ "))
+}
+
+func startsWithPlatform(text string) bool {
+	platforms := []string{"x86", "x64", "amd64", "aarch64", "arm64", "armhf", "i386", "i686", "linux"}
+	return slices.ContainsFunc(platforms, func(word string) bool { return strings.HasPrefix(text, word) })
 }
 
 // Switches returns the program's own arguments, up to a "--".

@@ -122,7 +122,8 @@ func TestAScriptThatStartsAFlatpakTellsItsID(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "game")
 	write(t, path, "#!/bin/sh\nexec /usr/bin/flatpak run --branch=stable --arch=x86_64 org.x.Game \"$@\"\n")
 	c := program.Parse([]string{path})
-	if c.File(path); c.FlatpakID != "org.x.Game" {
+	c.File(path)
+	if c.FlatpakID != "org.x.Game" {
 		t.Errorf("got %q", c.FlatpakID)
 	}
 }

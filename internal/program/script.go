@@ -83,14 +83,18 @@ func readScript(text string) (words []word, env []string) {
 	if len(words) > 0 && words[0].text == "exec" {
 		words = words[1:]
 	}
-	if len(words) > 0 && (among(shellsOwn, words[0].text) || strings.ContainsAny(words[0].text[:min(1, len(words[0].text))], "-<>")) {
+	if len(words) > 0 && !namesProgram(words[0].text) {
 		return nil, nil
 	}
 	return words, env
 }
 
-// shellsOwn are commands that start no program of their name.
-const shellsOwn = ". : [ cd command echo eval exec exit export kill printf read set source test trap true false ulimit wait"
+// namesProgram tells a program from an option, a redirection, and the shell's own commands.
+func namesProgram(text string) bool {
+	const shellsOwn = ". : [ cd command echo eval exec exit export false kill printf read set source test " +
+		"trap true ulimit wait"
+	return text != "" && !strings.ContainsAny(text[:1], "-<>") && !among(shellsOwn, text)
+}
 
 func isAssignment(text string) bool {
 	name, _, found := strings.Cut(text, "=")

@@ -87,7 +87,10 @@ var wrappers = [...]wrapper{
 	{names: "_v2-entry-point scout-on-soldier-entry-point-v2", dashes: true, traits: Sandboxed},
 	{names: "proton", operands: 1, traits: Wine},
 
-	{names: "prime-run nvidia-offload", env: "__NV_PRIME_RENDER_OFFLOAD=1 __GLX_VENDOR_LIBRARY_NAME=nvidia __VK_LAYER_NV_optimus=NVIDIA_only"},
+	{
+		names: "prime-run nvidia-offload",
+		env:   "__NV_PRIME_RENDER_OFFLOAD=1 __GLX_VENDOR_LIBRARY_NAME=nvidia __VK_LAYER_NV_optimus=NVIDIA_only",
+	},
 	{names: "optirun primusrun pvkrun", valued: "-b --bridge -c --vgl-compress", traits: Choosing},
 	{names: "switcherooctl", verb: "launch", valued: "-g --gpu", traits: Choosing},
 	{

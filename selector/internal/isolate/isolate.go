@@ -81,7 +81,8 @@ func Run[Answer, Job any](ctx context.Context, c Child, job Job) (answer Answer,
 	var stdout, stderr capture
 	path := c.Path
 	if path == "" {
-		if path, err = self(); err != nil {
+		path, err = self()
+		if err != nil {
 			return answer, fmt.Errorf("%w: %w", ErrStart, err)
 		}
 	}
@@ -139,7 +140,8 @@ func cause(cmd *exec.Cmd, exit error, stdout, stderr capture) error {
 	}
 	// The first release's helpers do not greet, so a signal is still the driver's.
 	if !bytes.Contains(stdout.head, []byte(greeting)) && cmd.ProcessState.ExitCode() >= 0 {
-		return fmt.Errorf("%w: %s ended without an answer (does its main call selector.ServeProbe first?): %w", ErrStart, cmd.Args[0], exit)
+		const hint = "does its main call selector.ServeProbe first?"
+		return fmt.Errorf("%w: %s ended without an answer (%s): %w", ErrStart, cmd.Args[0], hint, exit)
 	}
 	return fmt.Errorf("the driver crashed: %w", exit)
 }
@@ -150,7 +152,8 @@ type capture struct{ head, tail []byte }
 func (c *capture) Write(p []byte) (int, error) {
 	const keep = 64 << 10
 	c.head = append(c.head, p[:min(len(p), keep-len(c.head))]...)
-	if c.tail = append(c.tail, p...); len(c.tail) > 2*keep {
+	c.tail = append(c.tail, p...)
+	if len(c.tail) > 2*keep {
 		c.tail = slices.Clone(c.tail[len(c.tail)-keep:])
 	}
 	return len(p), nil

@@ -11,7 +11,7 @@ import (
 // A choice is a variable of a chooser, with its value.
 type choice struct {
 	chooser
-	name, value string
+	value string
 }
 
 func (c choice) String() string { return c.name + "=" + c.value }
@@ -26,7 +26,7 @@ func choicesIn(env Environ, m *hw.Machine) (choices []choice) {
 		}
 		choices = slices.DeleteFunc(choices, func(earlier choice) bool { return earlier.name == name })
 		if value != "" {
-			choices = append(choices, choice{chooser, name, value})
+			choices = append(choices, choice{chooser, value})
 		}
 	}
 	return choices

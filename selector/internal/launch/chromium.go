@@ -130,7 +130,8 @@ func chromiumOnWayland(g *goal, o outcome) bool {
 // that has yet to start may have none.
 func chromiumCanLeaveWayland(g *goal) bool {
 	before := g.unsteered()
-	return !before.switches.has("ozone-platform") && before.env.Get("DISPLAY") != "" && !g.has(program.OnWayland|program.Sandboxed)
+	hasXwayland := before.env.Get("DISPLAY") != "" && !g.has(program.OnWayland|program.Sandboxed)
+	return hasXwayland && !before.switches.has("ozone-platform")
 }
 
 // doubtChromiumsSwitches covers what keeps Chromium off the GPU whatever the variables say.
@@ -157,7 +158,7 @@ func doubtChromiumsEGL(g *goal, o outcome) Doubt {
 		return Doubt{}
 	}
 	if chromiumIsWithoutX(g, o) || chromiumOnWayland(g, o) && g.isOffloaded() {
-		return Doubt{Why: "Chromium may take " + rival.ID + " where it does not run on X11; give it --ozone-platform=x11, or Vulkan"}
+		return doubt("Chromium may take %s where it does not run on X11; give it --ozone-platform=x11, or Vulkan", rival.ID)
 	}
 	return Doubt{}
 }

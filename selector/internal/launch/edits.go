@@ -43,7 +43,8 @@ func merge(all ...edits) edits {
 		}
 		maps.Copy(sum.set, e.set)
 		sum.unset = slices.DeleteFunc(append(sum.unset, e.unset...), e.sets)
-		sum.args = append(slices.DeleteFunc(sum.args, func(arg string) bool { return e.args.has(switchName(arg)) }), e.args...)
+		isReplaced := func(arg string) bool { return e.args.has(switchName(arg)) }
+		sum.args = append(slices.DeleteFunc(sum.args, isReplaced), e.args...)
 		sum.inner = append(sum.inner, e.inner...)
 		sum.warnings = append(sum.warnings, e.warnings...)
 		sum.ours = append(sum.ours, e.ours...)

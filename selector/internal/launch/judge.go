@@ -2,6 +2,7 @@ package launch
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -28,6 +29,8 @@ type Claims struct {
 	// Overall is about the APIs that the program may use.
 	Overall Doubt
 }
+
+func doubt(format string, args ...any) Doubt { return Doubt{Why: fmt.Sprintf(format, args...)} }
 
 func doubtAll(d Doubt) Claims { return Claims{d, d, d, d} }
 
@@ -95,7 +98,8 @@ func doubtWrappers(g *goal) Doubt {
 	case hiddenChoice(g) != "":
 		return Doubt{Why: "the arguments of " + command.Name + " have " + hiddenChoice(g) + ", which may win over the policy"}
 	case g.has(program.Choosing):
-		return Doubt{Why: "the command line has " + command.Wrapper(program.Choosing) + ", which chooses a GPU and wins over the policy"}
+		name := command.Wrapper(program.Choosing)
+		return doubt("the command line has %s, which chooses a GPU and wins over the policy", name)
 	}
 	return Doubt{}
 }

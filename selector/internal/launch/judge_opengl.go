@@ -58,7 +58,7 @@ func doubtServer(g *goal, server surroundings.Server) Doubt {
 	case isSoftware(g.gpu), surroundings.IsWSL(g.gpu): // these only ever hand over plain memory
 	case server.Kind == surroundings.VNCServer && onNVIDIA(g.gpu):
 	case server.Kind == surroundings.VNCServer:
-		return Doubt{Why: server.Name + " is for VNC, where Mesa draws in software; start the program with VirtualGL's vglrun"}
+		return doubt("%s is for VNC, where Mesa draws in software; start the program with VirtualGL's vglrun", server.Name)
 	case server.Kind == surroundings.SoftwareServer:
 		return Doubt{Why: server.Name + " has no GPU, so windows may be drawn in software, and Vulkan may be unable " +
 			"to show any; use a server that has one, or VirtualGL"}
@@ -161,7 +161,8 @@ func doubtNVIDIA(g *goal, o outcome) Doubt {
 func doubtSecondNVIDIA(g *goal, o outcome) Doubt {
 	other, desktop, provider := g.nvidiaRival(), g.desktopGPU(), o.env.Get(nvidiaProvider)
 	// With a monitor on each card, X may have either as its first.
-	onlyScreen := !g.isOffloaded() && find(g.rivals, func(r *hw.GPU) bool { return onNVIDIA(r) && r.DrivesScreen() }) == nil
+	hasMonitor := func(rival *hw.GPU) bool { return onNVIDIA(rival) && rival.DrivesScreen() }
+	onlyScreen := !g.isOffloaded() && find(g.rivals, hasMonitor) == nil
 	isToldOrLikely := g.around.Wayland.Node != "" || onlyScreen && g.around.X11.Kind != surroundings.VNCServer
 	switch {
 	case other == nil, provider != "" && provider == providerOf(g):
@@ -171,8 +172,8 @@ func doubtSecondNVIDIA(g *goal, o outcome) Doubt {
 	case provider != "":
 		return Doubt{Why: "it is not known whether " + nvidiaProvider + "=" + provider + " names this card or " + other.ID}
 	}
-	why := "NVIDIA's driver has no setting that is known to tell it from " + other.ID + "; on Xorg, set " + nvidiaProvider +
-		" to its name in `xrandr --listproviders`, or run one X screen on each card, or " + hideCure
+	why := "NVIDIA's driver has no setting that is known to tell it from " + other.ID + "; on Xorg, set " +
+		nvidiaProvider + " to its name in `xrandr --listproviders`, or run one X screen on each card, or " + hideCure
 	return Doubt{Why: why, Refuse: !onlyScreen}
 }
 
@@ -218,8 +219,8 @@ func hasOnlyNVIDIAsEGL(o outcome) bool {
 
 // reachesDropIn reports whether the program's EGL is our drop-in.
 func reachesDropIn(g *goal, o outcome) bool {
-	dirs := filepath.SplitList(o.env.Get(libraryPath()))
-	return g.usesDropIn() && g.around.OwnEGL == "" && o.env.Get(DropInRequest) != "" && slices.Contains(dirs, g.around.DropIn)
+	isOnPath := slices.Contains(filepath.SplitList(o.env.Get(libraryPath())), g.around.DropIn)
+	return g.usesDropIn() && isOnPath && o.env.Get(DropInRequest) != "" && g.around.OwnEGL == ""
 }
 
 func doubtOwnEGL(g *goal) Doubt {

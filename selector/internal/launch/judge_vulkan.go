@@ -24,9 +24,9 @@ func doubtVulkan(g *goal, o outcome) Doubt {
 	case lacksVulkan(g) != "":
 		return Doubt{Why: lacksVulkan(g)}
 	case g.isMesaOnNVIDIAsScreen():
-		return Doubt{Why: "Mesa may not be able to show a picture on the X screen of " + g.nvidiaRival().ID + ", so no GPU is hidden"}
+		return doubt("Mesa may be unable to show a picture on the X screen of %s, so no GPU is hidden", g.nvidiaRival().ID)
 	case needsLavapipe(g):
-		return Doubt{Why: "Mesa may be able to show a picture on " + g.around.X11.Name + " only in software, so that is not hidden"}
+		return doubt("only lavapipe may be able to show a picture on %s, so it is not hidden", g.around.X11.Name)
 	case option != "" && len(g.rivals) > 0 && !g.overrules():
 		return Doubt{Why: g.originOfSwitch(option)}
 	}
@@ -60,13 +60,13 @@ func doubtHiding(g *goal, o outcome) Doubt {
 	case mesaLayerHides(g, o) && o.env.Get(mesaSelect) != "", filtersHide(g, o) && o.env.Get(deviceFilter) != "":
 		return Doubt{}
 	case g.has(program.Sandboxed) && !g.around.Drivers.MesaLayer:
-		return Doubt{Why: cmp.Or(g.around.Drivers.Mesa.Missing, "Mesa's device selection layer is not known to be in the sandbox")}
+		return Doubt{Why: cmp.Or(g.around.Drivers.Mesa.Missing, "Mesa's Vulkan layer is not known to be in the sandbox")}
 	case !allowsLayers(o):
 		return Doubt{Why: "nothing that hides the other GPUs is allowed by " + disableLayers + " or " + layerFolders}
 	case g.around.Drivers.MesaLayer:
 		return lacks(mesaSelect)
 	}
-	return Doubt{Why: "nothing that hides the other GPUs is installed; install Mesa's Vulkan drivers, or gpuselect's layer"}
+	return doubt("nothing that hides the other GPUs is installed; install Mesa's Vulkan drivers, or gpuselect's layer")
 }
 
 // doubtTwin knows that Mesa's layer reads a device's address only for a program
@@ -93,7 +93,7 @@ func doubtLavapipe(g *goal, o outcome) Doubt {
 	case g.usesDropIn():
 		return doubtHiding(g, o)
 	default:
-		return Doubt{Why: "hiding the hardware takes lavapipe and Mesa's device selection layer, or a loader from " + loader.FilteringLoader}
+		return doubt("hiding the hardware takes lavapipe and Mesa's Vulkan layer, or a loader from %s", loader.FilteringLoader)
 	}
 	return Doubt{}
 }
@@ -109,8 +109,9 @@ func layerCure(g *goal) string {
 
 func ownLayerHides(g *goal, o outcome) bool {
 	device := o.env.Get(layerDevice)
-	return g.around.Layer != "" && allowsLayers(o) && o.env.Get(layerSwitch) == "1" && o.env.Get(layerSwitch+"_DISABLE") == "" &&
-		device != "" && !strings.Contains(device, "*") && slices.Contains(filepath.SplitList(o.env.Get(dataDirs)), g.around.Layer)
+	isFound := g.around.Layer != "" && slices.Contains(filepath.SplitList(o.env.Get(dataDirs)), g.around.Layer)
+	isOn := allowsLayers(o) && o.env.Get(layerSwitch) == "1" && o.env.Get(layerSwitch+"_DISABLE") == ""
+	return isFound && isOn && device != "" && !strings.Contains(device, "*")
 }
 
 func mesaLayerHides(g *goal, o outcome) bool {
@@ -120,7 +121,8 @@ func mesaLayerHides(g *goal, o outcome) bool {
 func filtersHide(g *goal, o outcome) bool {
 	filter := o.env.Get(vendorFilter)
 	passes := func(rival *hw.GPU) bool {
-		return allowsVendorFilter(filter, rival, g.machine) != hw.No && allowsDeviceFilter(o.env.Get(deviceFilter), rival, g.machine) != hw.No
+		return allowsVendorFilter(filter, rival, g.machine) != hw.No &&
+			allowsDeviceFilter(o.env.Get(deviceFilter), rival, g.machine) != hw.No
 	}
 	return g.around.Drivers.LoaderFilters && filter != "" && !slices.ContainsFunc(g.rivals, passes)
 }

@@ -111,6 +111,7 @@ func (s *Start) NeedsEvidence() bool {
 	}
 	g := s.goalFor(first)
 	templateLacksFact := len(g.rule.warnings) > 0
-	onlyFiltersCanHide := g.isLinux() && g.exclusive && len(g.rivals) > 0 && g.around.Layer == "" && !g.around.Drivers.MesaLayer
+	hasLayer := g.around.Layer != "" || g.around.Drivers.MesaLayer
+	onlyFiltersCanHide := g.isLinux() && g.exclusive && len(g.rivals) > 0 && !hasLayer
 	return templateLacksFact || onlyFiltersCanHide || first.Backend == policy.BackendVulkan && wantsVulkan(g)
 }

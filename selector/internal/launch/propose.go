@@ -85,7 +85,8 @@ func (g *goal) overrules() bool {
 func yieldedAPIs(g *goal) (yielded apis) {
 	command := g.start.Command
 	typed := slices.Concat(g.rule.args, command.Switches())
-	if g.has(program.Forgetful|program.Choosing) || g.isChromium() && !isSoftware(g.gpu) && typed.chromiumSoftware() != "" {
+	switchedToSoftware := g.isChromium() && !isSoftware(g.gpu) && typed.chromiumSoftware() != ""
+	if g.has(program.Forgetful|program.Choosing) || switchedToSoftware {
 		return drawing
 	}
 	later := command.Env

@@ -143,8 +143,8 @@ func proposeWSL(g *goal) edits {
 // already. The one that goes through an X server serves more programs.
 func proposeVirtualGL(g *goal) edits {
 	now, node := g.inherited.Get(virtualGLCard), cmp.Or(g.gpu.CardNode, g.gpu.RenderNode)
-	usesEGL := strings.HasPrefix(now, "egl") || strings.HasPrefix(now, "/dev/")
-	if !g.exclusive || !usesEGL || node == "" || len(g.rivals) == 0 || !g.has(program.VirtualGL) && !strings.HasPrefix(now, "/") {
+	usesEGL := strings.HasPrefix(now, "/dev/") || strings.HasPrefix(now, "egl") && g.has(program.VirtualGL)
+	if !g.exclusive || !usesEGL || node == "" || len(g.rivals) == 0 {
 		return edits{}
 	}
 	return setting(virtualGLCard, node)

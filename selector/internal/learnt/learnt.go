@@ -39,7 +39,8 @@ type facts struct {
 // Apply returns m with the facts that still hold. It reports whether they are
 // complete, so that asking the drivers again would tell no more.
 func (c *Cache) Apply(m *hw.Machine) (_ *hw.Machine, complete bool) {
-	records := slices.DeleteFunc([]*record{load[record](c.path("facts", m)), c.last}, func(r *record) bool { return r == nil })
+	saved := load[record](c.path("facts", m))
+	records := slices.DeleteFunc([]*record{saved, c.last}, func(r *record) bool { return r == nil })
 	if len(records) == 0 {
 		return m, false
 	}
@@ -62,7 +63,8 @@ func (r *record) fill(gpus []hw.GPU, sameBoot bool) (complete bool) {
 		// While the machine was off, a card may have been swapped for its twin, and a
 		// driver that kept quiet about a card may have got over its trouble.
 		if !sameBoot {
-			if f.UUID = (hw.UUID{}); f.Vulkan == hw.No {
+			f.UUID = hw.UUID{}
+			if f.Vulkan == hw.No {
 				f.Vulkan = hw.Unknown
 			}
 		}
@@ -94,7 +96,8 @@ func factsOf(g *hw.GPU, devices []egl.VulkanDevice) facts {
 		sameModel := d.GPU == "" && d.VendorID == g.VendorID && d.DeviceID == g.DeviceID
 		switch {
 		case d.GPU == g.ID || sameModel:
-			if f.Vulkan = hw.Yes; d.GPU == g.ID {
+			f.Vulkan = hw.Yes
+			if d.GPU == g.ID {
 				f.UUID = cmp.Or(f.UUID, d.UUID)
 			}
 			// An integrated GPU's heap is the machine's memory.

@@ -107,7 +107,7 @@ func (q *Query) drivers() (Drivers, []string) {
 		if len(d.Vulkan) == 0 {
 			d.Vulkan = files.list(nixOS + "/vulkan/icd.d")
 		}
-		d.D3D12Missing = q.isWSL() && (!exists(files.path("/usr/lib/wsl/lib/libd3d12.so")) || files.inLibraries("dri/d3d12_dri.so") == nil)
+		d.D3D12Missing = q.isWSL() && !hasD3D12(files)
 	}
 	d.MesaLayer = q.isSnapshot() || q.hasMesaLayer(files)
 	if !d.MesaLayer && files == "/" {
@@ -183,6 +183,10 @@ func (q *Query) hasMesaLayer(files tree) bool {
 		}
 	}
 	return slices.ContainsFunc(files.list(nixOS+"/vulkan/implicit_layer.d"), isMesaLayer)
+}
+
+func hasD3D12(files tree) bool {
+	return exists(files.path("/usr/lib/wsl/lib/libd3d12.so")) && files.inLibraries("dri/d3d12_dri.so") != nil
 }
 
 func isMesaLayer(manifest string) bool { return strings.HasPrefix(filepath.Base(manifest), mesaLayer) }

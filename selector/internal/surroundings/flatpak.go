@@ -41,7 +41,8 @@ func (q *Query) flatpakDrivers(files tree, complete bool) (d Drivers, env []stri
 	// Flatpak mounts the extension whose name has the version of the host's kernel driver.
 	if g := q.nvidia(); g != nil && g.DriverVersion != "" {
 		name := glExtension + ".nvidia-" + strings.ReplaceAll(g.DriverVersion, ".", "-")
-		if all.find("runtime/"+name) == "" && all.find("extension/"+name) == "" && all.find("extension/"+glExtension+".host") == "" {
+		hasHostsOwn := all.find("extension/"+name) != "" || all.find("extension/"+glExtension+".host") != ""
+		if all.find("runtime/"+name) == "" && !hasHostsOwn {
 			d.NVIDIA.Missing = "the sandbox lacks NVIDIA's driver (" + name + "); run `flatpak update`"
 		}
 	}
@@ -88,7 +89,8 @@ func (all installations) mesaOf(runtime string) (mesa Vendor, hasLayer bool) {
 			continue
 		}
 		mesa.Missing = ""
-		layers := tree(extension).list("/vulkan/implicit_layer.d", "/share/vulkan/implicit_layer.d", "/lib/vulkan/implicit_layer.d")
+		const folder = "/vulkan/implicit_layer.d"
+		layers := tree(extension).list(folder, "/share"+folder, "/lib"+folder)
 		hasLayer = hasLayer || slices.ContainsFunc(layers, isMesaLayer)
 	}
 	return mesa, hasLayer

@@ -73,7 +73,8 @@ func (c *Client) MainDevice(g Global) (node string, err error) {
 	}
 	const name = DMABuf + "\x00" // which needs no padding
 	bind := append(append(words(g.number, uint32(len(name))), name...), words(feedbackVersion, dmabuf)...)
-	requests := append(message(registry, bindRequest, bind), message(dmabuf, getDefaultFeedbackRequest, words(feedback))...)
+	requests := message(registry, bindRequest, bind)
+	requests = append(requests, message(dmabuf, getDefaultFeedbackRequest, words(feedback))...)
 	err = c.roundTrip(requests, secondCallback, func(e event) {
 		// The argument is an array that holds a dev_t.
 		if e.object == feedback && e.opcode == mainDeviceEvent && len(e.body) == 12 {
