@@ -31,6 +31,13 @@ func TestAContextStaysCurrentAfterEGLTerminate(t *testing.T) {
 	m.runEGL(t, angle, onIntel, program, "terminate").wantOutput(t, want)
 }
 
+// Package egl borrows the library's one callback, for the text of its own errors.
+func TestTheDebugCallbackHearsOtherThreadsMeanwhile(t *testing.T) {
+	m, program := newMesaMachine(t), fidelityProgram(t)
+	m.run(t, nil, program, "debug").wantOutput(t, "unheard errors: 0\n")
+	m.runEGL(t, "", onSoftware, program, "debug").wantOutput(t, "unheard errors: 0\n")
+}
+
 // ANGLE has no X11 platform of its own, so Mesa is the control.
 func TestTheX11PlatformTakesWindowsByAddress(t *testing.T) {
 	program, screen := fidelityProgram(t), rig.Xvfb(t)
@@ -98,5 +105,24 @@ func TestThreeDisplaysOfDirect3DEndInTurn(t *testing.T) {
 		if r.Status != 0 || strings.Join(strings.Fields(r.Stdout), " ") != "drew drew drew ended" {
 			t.Errorf("%v: %+v", c.Args, r)
 		}
+	}
+}
+
+func TestAWindowsAppWithItsOwnANGLEIsNotCalledPinned(t *testing.T) {
+	wine, prefix, angle := rig.Wine(t), rig.Install(t, "windows"), rig.WindowsANGLE(t)
+	program := rig.BuildC(t, "windows", "testdata/fidelity.c", angle, filepath.Dir(angle)+"/libGLESv2.dll")
+	policy := writeFile(t, "policy.yaml", "rules: [{gpu: {kind: discrete}, family: egl}]")
+	machine := filepath.Join(rig.Root(), "examples/machines/windows.json")
+	args := []string{"run", "--dry-run", "--json", "--config", wine.Path(policy), "--machine", wine.Path(machine), "--"}
+	dryRun := func() rig.Result {
+		return wine.Run(t, rig.Command{Program: prefix + "/bin/gpuselect.exe", Args: append(args, wine.Path(program))})
+	}
+	const doubt = "in place of the drop-in"
+	if r := dryRun(); r.Status != 0 || strings.Contains(r.Stdout, doubt) {
+		t.Errorf("without ANGLE beside it: %+v", r)
+	}
+	shell(t, filepath.Dir(program), `cp "$ANGLE" .`, "ANGLE="+angle)
+	if r := dryRun(); r.Status != 0 || !strings.Contains(r.Stdout, doubt) || strings.Contains(r.Stdout, `"pinned": true`) {
+		t.Errorf("with ANGLE beside it: %+v", r)
 	}
 }

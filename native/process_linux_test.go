@@ -1,6 +1,7 @@
 package native
 
 import (
+	"os"
 	"strings"
 	"testing"
 
@@ -75,17 +76,18 @@ func TestTheChildOfAForkDraws(t *testing.T) {
 	program, angle := processProgram(t), rig.ANGLE(t)
 	for _, tc := range []struct {
 		first, then string
-		// said tells whether each worker warns, and kept whether it is on the policy's GPU.
-		said, kept bool
+		// These count the workers that warn.
+		onMesa, onANGLE int
+		// gpu is the one that they get from ANGLE, where the policy wants Intel's.
+		gpu rig.GPU
 	}{
-		{"address", "surfaceless", true, false},
-		{"list", "surfaceless", true, false},
-		{"list", "device", false, true},
-		{"get", "parents", true, true},
-		{"draw", "surfaceless", false, true},
+		{"address", "surfaceless", 2, 2, nvidia},
+		{"list", "surfaceless", 2, 2, nvidia},
+		{"list", "device", 0, 0, intel},
+		{"get", "parents", 2, 2, intel},
+		{"draw", "surfaceless", 2, 0, intel},
 	} {
 		t.Run(tc.first+" then "+tc.then, func(t *testing.T) {
-			const workers = 2
 			args := []string{program, "fork", tc.first, tc.then}
 			m := newMesaMachine(t)
 			alone := m.run(t, nil, args...)
@@ -94,12 +96,11 @@ func TestTheChildOfAForkDraws(t *testing.T) {
 			onMesa.wantOutput(t, alone.stdout)
 
 			onANGLE := newMachine(t, intel, nvidia).runEGL(t, angle, onIntel, args...)
-			onANGLE.wantOn(t, map[bool]rig.GPU{true: intel, false: nvidia}[tc.kept])
-			for _, r := range []result{onMesa, onANGLE} {
-				warnings := strings.Count(r.stderr, "is not steered")
-				if warnings != map[bool]int{true: workers}[tc.said] {
-					t.Errorf("%d warnings: %v", warnings, r)
-				}
+			onANGLE.wantOn(t, tc.gpu)
+			const warning = "is not steered"
+			if strings.Count(onMesa.stderr, warning) != tc.onMesa ||
+				strings.Count(onANGLE.stderr, warning) != tc.onANGLE {
+				t.Errorf("%+v:\n%v\n%v", tc, onMesa, onANGLE)
 			}
 		})
 	}
@@ -133,4 +134,24 @@ func TestWhatRunsBelowASteeredProgramGoesByItsOwnRules(t *testing.T) {
 	rig.Mesa(t)
 	probe = "LIBGL_ALWAYS_SOFTWARE=1 " + m.prefix + "/bin/gpuselect probe --config /dev/null --root " + t.TempDir()
 	below("rules: ["+parents+"]", probe).wantOutput(t, "software renderer on opengl", "llvmpipe")
+}
+
+func TestANestedRunLeavesTheDropInBehind(t *testing.T) {
+	m := newMachine(t, intel, nvidia)
+	inner := writeFile(t, "inner.yaml", "rules: [{gpu: {vendor: nvidia}}]")
+	const show = `echo "[$LD_LIBRARY_PATH$GPUSELECT_REQUEST]"`
+	m.env = append(m.env, "LD_LIBRARY_PATH=/opt/app")
+	script := writeFile(t, "start", "#!/bin/sh\n"+show+"\nexec \"$@\"\n")
+	check(t, os.Chmod(script, 0o755))
+	r := m.launch(t, onIntel, nil, script,
+		m.prefix+"/bin/gpuselect", "run", "--config", inner, "--root", m.root, "--", script, "true")
+	r.wantOutput(t, "["+m.prefix+"/lib/gpuselect/egl:/opt/app{", "]\n[/opt/app]\n")
+}
+
+func TestAChildThatARuleLeavesAloneGetsTheDriversChoice(t *testing.T) {
+	m, parent, angle := newMachine(t, intel, nvidia), processProgram(t), rig.ANGLE(t)
+	draw := eglProgram(t) + " draw 0x31DD"
+	m.run(t, []string{rig.Alone(t, angle)}, strings.Fields(draw)...).wantOn(t, nvidia)
+	const policy = "rules: [{when: {app: egl}, steer: false}, {gpu: {vendor: intel}, family: egl}]"
+	m.launch(t, policy, []string{"--library", angle}, parent, "spawn", draw).wantOn(t, intel, nvidia)
 }

@@ -74,6 +74,9 @@ func TestGTK4DrawsThroughTheDropIn(t *testing.T) {
 			if name == "X11" { // where GTK turns from ANGLE to GLX
 				alone.wantOutput(t, "GLX")
 				through.wantOutput(t, alone.stdout)
+				if !strings.Contains(through.stderr, "cannot pin pci:"+intel.Address) {
+					t.Errorf("it is called pinned: %v", through)
+				}
 				return
 			}
 			alone.wantOutput(t, "drew with ANGLE", nvidia.Name)

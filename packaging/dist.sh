@@ -27,6 +27,7 @@ glibc_of() {
 finish_deb() {
 	local tree=$stage/deb changelog=usr/share/doc/gpuselect/changelog.gz version date
 	version=$(dpkg-deb --field "$1" Version)
+	[[ $version != *-* ]] || changelog=${changelog%.gz}.Debian.gz # as after a tag, where it seems to have a revision
 	date=$(date -u -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")
 	dpkg-deb --raw-extract "$1" "$tree"
 	echo "libgpuselect 1 gpuselect (>= $version)" >"$tree/DEBIAN/shlibs"

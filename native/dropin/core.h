@@ -18,6 +18,7 @@ struct answer {
 struct device {
 	word handle;
 	word display;
+	word display_names_gpu; // as names_gpu would answer
 	const char *extensions, *vendor, *name, *render_node;
 };
 
@@ -32,6 +33,9 @@ struct core {
 	// The answer is the display that the driver has initialised in its place. There is
 	// none, and no error, for a display that the Go half has not given out.
 	void (*initialize)(struct answer *, word display);
+	// The answer is 1 if the call that made an initialised display names its GPU, which
+	// then holds for the child of a fork too. OpenGL drivers also need variables.
+	void (*names_gpu)(struct answer *, word display);
 	// The driver is about to terminate the display.
 	void (*forget)(word display);
 	// The answer is the address of a list, which ends in a device without a handle.

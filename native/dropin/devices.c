@@ -30,7 +30,10 @@ word query_devices(struct call *call) {
 	int32_t room = (int32_t)call->arg[0], *count = (int32_t *)call->arg[2];
 	word *out = (word *)call->arg[1];
 	bool is_wrong = !count || (out && room <= 0);
-	if (driver_function(call->command) && (is_wrong || (!listed && !go_can_run())))
+	bool has_no_list = !listed && !go_can_run();
+	if (has_no_list)
+		say_not_steered();
+	if (driver_function(call->command) && (is_wrong || has_no_list))
 		return forward(call);
 	if (is_wrong)
 		return fail(call, EGL_BAD_PARAMETER, "there is no room for the answer");

@@ -9,7 +9,7 @@
 // The platform of eglGetDisplay, for recall.
 enum { NO_PLATFORM };
 
-// Whether the thread has a context, and the display that the program named for it.
+// The display that the program named for the thread's context, or zero if it has none.
 static _Thread_local word current_display;
 
 // is_ours reports whether a call uses something that the drop-in adds to the driver.
@@ -112,19 +112,25 @@ word get_platform_display(struct call *call) {
 	struct held *display = hold(handle);
 	if (display && platform == EGL_PLATFORM_X11 && is_ours(platform, call->arg[1], NULL))
 		display->takes_x11_pointers = true;
-	if (display && platform == EGL_PLATFORM_DEVICE && find_device(call->arg[1]))
+	const struct device *device = platform == EGL_PLATFORM_DEVICE ? find_device(call->arg[1]) : NULL;
+	if (display && device && (!device->extensions || device->display_names_gpu))
 		display->is_steered = true;
 	return handle;
 }
 
-static word initialize_without_go(const struct call *call, const struct held *display) {
+void say_not_steered(void) {
 	static atomic_flag said = ATOMIC_FLAG_INIT;
-	if (process_is_ending())
-		return fail(call, EGL_NOT_INITIALIZED, "the process is ending");
-	if (!(display && display->is_steered) && !atomic_flag_test_and_set(&said))
+	if (was_forked() && !atomic_flag_test_and_set(&said))
 		fputs("gpuselect: warning: this process is not steered, since it was forked after its parent had used EGL; "
 		      "take a device that the parent has listed, or fork before the first EGL call\n",
 		      stderr);
+}
+
+static word initialize_without_go(const struct call *call, const struct held *display) {
+	if (process_is_ending())
+		return fail(call, EGL_NOT_INITIALIZED, "the process is ending");
+	if (!display || !display->is_steered)
+		say_not_steered();
 	return forward(call);
 }
 
@@ -138,7 +144,10 @@ word initialize(struct call *call) {
 		return fail(call, (int32_t)answer.error, answer.cause);
 	if (display && answer.handle) {
 		display->real = answer.handle;
-		display->is_steered = true;
+		struct answer names_gpu = {0};
+		IN_GO(core->names_gpu(&names_gpu, display->handle));
+		if (names_gpu.handle)
+			display->is_steered = true;
 		if (display->label && display->real != display->handle)
 			CALL_DRIVER(eglLabelObjectKHR, display->real, EGL_OBJECT_DISPLAY, display->real, display->label);
 	}

@@ -99,6 +99,7 @@ word recall(word platform, word native);
 // displays.c
 hook get_display, get_platform_display, initialize, terminate, query_string;
 hook get_current_display, make_current, label_object, create_platform_surface;
+void say_not_steered(void);
 
 // devices.c
 hook query_devices, query_device_string, query_device_attrib, query_display_attrib;

@@ -3,6 +3,7 @@
 //	fidelity configs    counts the surfaceless platform's configs, and those of floats
 //	fidelity terminate  draws in a context whose display has been terminated
 //	fidelity window     makes a window's surface in each way that the client extensions promise
+//	fidelity debug      counts the errors that one thread is told of while another initialises
 //	fidelity three KEY  ends three displays of D3D11 that differ in the attribute KEY, each after drawing
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
@@ -63,8 +64,39 @@ static void end_three(EGLAttrib key) {
 
 #ifdef _WIN32
 static void make_windows(void) {}
+static void count_errors(void) {}
 #else
 #include <X11/Xlib.h>
+#include <pthread.h>
+#include <stdatomic.h>
+
+static atomic_int heard, finished;
+
+static void hear(EGLenum error, const char *command, EGLint type, void *thread, void *object, const char *text) {
+	(void)error, (void)command, (void)type, (void)thread, (void)object, (void)text;
+	heard++;
+}
+
+static void *initialize_often(void *unused) {
+	for (int i = 0; i < 5; i++) {
+		EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
+		initialize(display, EGL_PBUFFER_BIT);
+		eglTerminate(display);
+	}
+	finished = 1;
+	return unused;
+}
+
+static void count_errors(void) {
+	((PFNEGLDEBUGMESSAGECONTROLKHRPROC)eglGetProcAddress("eglDebugMessageControlKHR"))(hear, NULL);
+	pthread_t thread;
+	pthread_create(&thread, NULL, initialize_often, NULL);
+	int made = 0;
+	for (; !finished; made++)
+		eglQueryString(NULL, EGL_VENDOR);
+	pthread_join(thread, NULL);
+	printf("unheard errors: %d\n", made - heard);
+}
 
 static void make_windows(void) {
 	Display *server = XOpenDisplay(NULL);
@@ -95,6 +127,8 @@ int main(int argc, char **argv) {
 	assert(argc > 1);
 	if (!strcmp(argv[1], "three")) {
 		end_three(strtol(argv[2], NULL, 0));
+	} else if (!strcmp(argv[1], "debug")) {
+		count_errors();
 	} else if (!strcmp(argv[1], "window")) {
 		make_windows();
 	} else {

@@ -18,7 +18,7 @@ type (
 
 	device struct {
 		handle                               egl.Device
-		display                              uintptr
+		display, displayNamesGPU             uintptr
 		extensions, vendor, name, renderNode *byte
 	}
 
@@ -29,6 +29,7 @@ type (
 		getDisplay         uintptr
 		getPlatformDisplay uintptr
 		initialize         uintptr
+		namesGPU           uintptr
 		forget             uintptr
 		listDevices        uintptr
 		displayDevice      uintptr

@@ -85,7 +85,7 @@ func (d *dropIn) describe(handle egl.Device) device {
 	}
 	// A failure is said if the program asks for this display.
 	if first, err := d.selector.DisplayForCall(context.Background(), d.request, call); err == nil {
-		dev.display = first.Handle()
+		dev.display, dev.displayNamesGPU = first.Handle(), namesItsGPU(first)
 	}
 	return dev
 }

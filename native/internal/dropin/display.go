@@ -154,6 +154,20 @@ func warningsOf(opened *selector.Display, onGBM bool) []string {
 		opened.Candidate.GPU.ID, opened.Attempts[i].Candidate.GPU.ID)}
 }
 
+func (d *dropIn) namesGPU(handle uintptr) (uintptr, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return namesItsGPU(d.byHandle[handle].opened.Display), nil
+}
+
+// namesItsGPU returns 1 or 0, for C.
+func namesItsGPU(display *egl.Display) uintptr {
+	if t := display.Type(); t == egl.TypeOpenGL || t == egl.TypeOpenGLES {
+		return 0
+	}
+	return 1
+}
+
 // forget notes that a display ends. EGL counts no users, so it ends for every
 // handle that stands for it.
 func (d *dropIn) forget(handle uintptr) uintptr {

@@ -92,6 +92,7 @@ func (d *dropIn) steer(given *handover) error {
 	d.core.getDisplay = d.callback(d.getDisplay)
 	d.core.getPlatformDisplay = purego.NewCallback(d.getPlatformDisplay)
 	d.core.initialize = d.callback(d.initialize)
+	d.core.namesGPU = d.callback(d.namesGPU)
 	d.core.forget = purego.NewCallback(d.forget)
 	d.core.listDevices = d.callback(d.listDevices)
 	d.core.displayDevice = d.callback(d.displayDevice)
