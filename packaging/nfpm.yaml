@@ -14,6 +14,8 @@ overrides:
   deb:
     depends: ["libc6 (>= ${GLIBC})"]
     recommends: [libegl1, libgles2, pci.ids]
+    # `apply` knows sensible-browser by name, which lintian takes for a use.
+    suggests: [sensible-utils]
   rpm:
     depends: ["glibc >= ${GLIBC}"]
     recommends: [libglvnd-egl, libglvnd-gles, hwdata]
