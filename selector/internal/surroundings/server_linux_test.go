@@ -72,16 +72,18 @@ func startDisguised(t *testing.T, flags ...string) (display string, ended chan s
 
 func TestAServerWithNoClientIsNotReset(t *testing.T) {
 	display, ended := startDisguised(t, "-terminate") // so that a reset shows
-	if _, x := serversUnder("DISPLAY=" + display); x.Kind != UnknownServer || !strings.Contains(x.Why, "no client") {
-		t.Errorf("got %+v", x)
+	for range 20 {
+		_, x := serversUnder("DISPLAY=" + display)
+		if x.Kind != UnknownServer || !strings.Contains(x.Why, "no client") || !strings.Contains(x.Name, "Xother") {
+			t.Fatalf("got %+v", x)
+		}
 	}
-	// The control: it still takes a handshake, and one does end it.
-	server := Server{}
-	check(t, xDisplay{number: display[1:], getenv: getenv()}.ask(&server))
+	// The control: it still takes a connection, and that does end it.
+	check(t, xDisplay{number: display[1:], getenv: getenv()}.ask(new(Server)))
 	select {
 	case <-ended:
 	case <-time.After(time.Minute):
-		t.Error("a handshake has not ended the server, so this test shows nothing")
+		t.Error("a connection has not ended the server, so this test shows nothing")
 	}
 }
 
@@ -93,7 +95,7 @@ func TestAServerWithAClientIsAskedWithItsCookie(t *testing.T) {
 	client, err := net.Dial("unix", "/tmp/.X11-unix/X"+display[1:])
 	check(t, err)
 	defer client.Close() //nolint:errcheck // nothing was sent
-	for !(xDisplay{number: display[1:]}).hasClients() {
+	for !(xDisplay{number: display[1:]}).sockets().hasClients {
 		time.Sleep(time.Millisecond)
 	}
 
