@@ -30,14 +30,19 @@ func readFile(t *testing.T, path ...string) string {
 func TestTheManual(t *testing.T) {
 	pages, _ := filepath.Glob(filepath.Join(rig.Root(), "docs", "*.md")) // the pattern is valid
 	sources := readFile(t, rig.Root(), "selector", "example_test.go")
-	for _, path := range examples(t, "kiosk/*") {
+	for _, path := range append(examples(t, "kiosk/*"), examples(t, "triangle/main.go")...) {
 		sources += readFile(t, path)
 	}
 	squeeze := func(s string) string { return strings.Join(strings.Fields(s), " ") }
 	fence := regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```$")
 
-	for _, page := range append(pages, filepath.Join(rig.Root(), "README.md")) {
+	for _, page := range append(pages, filepath.Join(rig.Root(), "README.md"), filepath.Join(rig.Root(), "CONTRIBUTING.md")) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
+			if filepath.Base(page) == "tutorial.md" {
+				rig.Slow(t, "it builds an example")
+				rig.Mesa(t)
+				rig.Tool(t, "wflinfo")
+			}
 			dir, text := t.TempDir(), readFile(t, page)
 			if err := os.Symlink(filepath.Join(rig.Root(), "examples"), filepath.Join(dir, "examples")); err != nil {
 				t.Fatal(err)
