@@ -18,6 +18,8 @@ import (
 // effect, values that nothing can have and IDs that change at reboot; and on the
 // given machine values that nearly match, expressions that fail and requests
 // that get none of its hardware.
+//
+// Some checks are cut short on a very large policy. [Survey.Skipped] says which.
 func (p *Program) Lint(f *Facts) []policy.Diagnostic {
 	s := p.Survey()
 	s.Add("", f)

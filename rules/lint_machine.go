@@ -34,10 +34,6 @@ func (f *Facts) passingID(e *Entry) string {
 // tryRequests decides the requests that the policy names. It warns of expressions
 // that fail, and of requests that are left with none of the machine's hardware.
 func (p *Program) tryRequests(f *Facts, requests []policy.Request) []finding {
-	// Keeps a policy with thousands of rules and apps from taking their product.
-	const maxEvaluations = 1_000_000
-	requests = requests[:min(len(requests), 1+maxEvaluations/(1+len(p.rules)+len(p.denials)))]
-
 	wantHardware := slices.ContainsFunc(f.gpus[:f.software()], func(g hw.GPU) bool { return g.Unusable == "" })
 	var warnings []finding
 	failed := map[*Entry]bool{}

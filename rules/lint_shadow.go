@@ -17,22 +17,30 @@ type standing struct {
 	matters bool
 	// shadow is the wider rule that always chooses before it, or nil.
 	shadow *rule
+	// skipped is set if the search for that rule reached a limit on its work.
+	skipped bool
 }
 
 // and joins the standings of one rule on two machines.
 func (a standing) and(b standing) standing {
-	if !a.matters || b.matters && b.shadow == nil {
+	switch {
+	case !a.matters:
+		return b
+	case !b.matters || a.getsItsTurn():
+		return a
+	case b.getsItsTurn() || b.skipped:
 		return b
 	}
 	return a
 }
 
-// shadowWarnings warns of each rule that never chooses first on any machine
-// where it matters. A rule that matters on none is judged on the usual ones.
-func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnostic) {
-	const most = 100
-	p := s.program
-	standings := make([]standing, len(p.rules))
+// getsItsTurn reports whether the search has ended without finding a rule that always chooses first.
+func (a standing) getsItsTurn() bool { return a.shadow == nil && !a.skipped }
+
+// overallStandings judges each rule on all the machines where it matters. A rule
+// that matters on none is judged on the usual ones.
+func (s *Survey) overallStandings(kinds []*machineKind) []standing {
+	standings := make([]standing, len(s.program.rules))
 	usualOS := hw.Linux
 	for _, k := range kinds {
 		usualOS = k.facts.os
@@ -40,18 +48,42 @@ func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnos
 			standings[i] = standings[i].and(k.standings[i])
 		}
 	}
-	usual := make([]standing, len(p.rules))
-	for _, f := range usualMachines(usualOS) {
-		for i, standing := range s.standings(f) {
-			usual[i] = usual[i].and(standing)
+	for i, usual := range s.usualStandings(usualOS) {
+		if !standings[i].matters {
+			standings[i] = usual
 		}
 	}
-	for i, standing := range standings {
-		if !standing.matters {
-			standing = usual[i]
+	return standings
+}
+
+// usualStandings judges each rule on the usual machines with an operating system.
+func (s *Survey) usualStandings(os hw.OS) []standing {
+	if standings, known := s.usual[os]; known {
+		return standings
+	}
+	standings := make([]standing, len(s.program.rules))
+	for _, f := range usualMachines(os) {
+		for i, standing := range s.standings(f) {
+			standings[i] = standings[i].and(standing)
 		}
-		if standing.shadow != nil && len(warnings) < most && unreachable(p, i).message == "" {
-			r, cure := &p.rules[i], "move this rule above it"
+	}
+	s.usual[os] = standings
+	return standings
+}
+
+// shadowWarnings warns of each rule that never chooses first. It also returns
+// the rules that it has passed over to keep within its limits.
+func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnostic, skipped []*rule) {
+	const maxWarnings = 100
+	p := s.program
+	for i, standing := range s.overallStandings(kinds) {
+		r := &p.rules[i]
+		switch {
+		case standing.getsItsTurn():
+		case standing.skipped || len(warnings) == maxWarnings:
+			skipped = append(skipped, r)
+		case unreachable(p, i).message == "":
+			cure := "move this rule above it"
 			if !r.namesCandidates() {
 				cure = "only the rule that chooses gives its display, env and args: put them there"
 			}
@@ -60,7 +92,7 @@ func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnos
 				r.title, standing.shadow.Cite(), cure)))
 		}
 	}
-	return warnings
+	return warnings, skipped
 }
 
 // namesCandidates reports whether a rule says which GPUs or backends it wants.
@@ -100,7 +132,7 @@ func (s *Survey) standings(f *Facts) []standing {
 			ofHost += conditionText(r.When)
 		}
 		if (seen[ofHost] || r.when == nil) && r.namesCandidates() {
-			standings[i].shadow = nil
+			standings[i].shadow, standings[i].skipped = nil, false
 		}
 		seen[audience], seen[ofHost] = true, true
 	}
@@ -118,6 +150,8 @@ type shadowView struct {
 	casts   []bool
 	// covered are the requests of all the rules that can.
 	covered space.Set
+	// incomplete is set if such a rule was too much work to add to covered.
+	incomplete bool
 	// denied holds the requests of each denial that is not for all.
 	denied []space.Set
 	// tried counts the entries that decisions have passed over.
@@ -164,7 +198,13 @@ func (v *shadowView) add(i int) (found standing) {
 	cells, set := v.cellsOf(index)
 	found.matters = set != space.None
 	isPlain := v.divisions[index].Opaque == space.None
-	if found.matters && isPlain && v.tried < maxTried && v.sets.Minus(set, v.covered) == space.None {
+	switch {
+	case !found.matters || !isPlain:
+	case v.sets.Minus(set, v.covered) != space.None:
+		found.skipped = v.incomplete
+	case v.tried >= maxTried:
+		found.skipped = true
+	default:
 		found.shadow = v.shadowOf(i, cells)
 	}
 	// A GPU that comes and goes with a plug leaves later rules their turn.
@@ -174,7 +214,9 @@ func (v *shadowView) add(i int) (found standing) {
 		v.covered = covered
 	}
 	if !v.sets.Spend(0) {
-		found.shadow, casts = nil, false
+		found = standing{matters: true, skipped: true}
+		v.incomplete = v.incomplete || casts
+		casts = false
 	}
 	v.applies, v.casts = append(v.applies, set), append(v.casts, casts)
 	return found

@@ -161,3 +161,25 @@ func TestMesasNameForAnAPU(t *testing.T) {
 		}
 	}
 }
+
+func TestASurveySaysWhichChecksItCutShort(t *testing.T) {
+	const (
+		allOnCard = "rules:\n- {gpu: {kind: discrete}}\n"
+		harmless  = "- {when: {app: a%d}, gpu: {vendor: nvidia}}\n"
+		shadowed  = "- {when: {app: a%d}, gpu: {kind: integrated}}\n"
+	)
+	for _, c := range []struct{ name, text, want string }{
+		{"a policy within the limits", allOnCard + repeat(200, harmless), ""},
+		{"many rules that no other covers", "rules:\n" + repeat(400, shadowed), ""},
+		{"many rules below a wider one", allOnCard + repeat(400, harmless), "for 150 of 401 rules, beginning with the rule at p.yaml:253"},
+		{"more warnings than are listed", allOnCard + repeat(120, shadowed), "for 20 of 121 rules"},
+		{"many requests", "rules:\n" + repeat(1100, shadowed), "for 192 of the 1101 requests"},
+	} {
+		survey := compile(t, c.text).Survey()
+		survey.Add("", machine(hw.Linux, intel, nvidia))
+		got := strings.Join(survey.Skipped(), "\n")
+		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
+	}
+}

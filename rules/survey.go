@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 	"github.com/gpuselect/gpuselect/rules/internal/miss"
@@ -21,11 +22,14 @@ type Survey struct {
 	entries   []*Entry
 	sets      *space.Space
 	divisions []space.Division
-	requests  []policy.Request
 	reads     sensitivity
+	// requests are tried on each machine, and untried counts those that are not.
+	requests []policy.Request
+	untried  int
 
 	mu    sync.Mutex
 	kinds map[string]*machineKind
+	usual map[hw.OS][]standing
 }
 
 // A machineKind is the machines that the policy cannot tell apart.
@@ -57,7 +61,14 @@ type topic struct {
 
 // Survey returns a survey that has no machine yet.
 func (p *Program) Survey() *Survey {
-	s := &Survey{program: p, entries: p.entries(), requests: p.Requests(), kinds: map[string]*machineKind{}}
+	s := &Survey{program: p, entries: p.entries(), kinds: map[string]*machineKind{}, usual: map[hw.OS][]standing{}}
+
+	// This keeps a policy with thousands of rules and apps from taking their product.
+	const maxEvaluations = 1_000_000
+	requests := p.Requests()
+	s.requests = requests[:min(len(requests), 1+maxEvaluations/(1+len(s.entries)))]
+	s.untried = len(requests) - len(s.requests)
+
 	compiler := condition.NewCompiler(nil)
 	dependences := make([]condition.Dependence, len(s.entries))
 	for i, e := range s.entries {
@@ -167,7 +178,8 @@ func (s *Survey) Warnings() []policy.Diagnostic {
 			index[f.topic].count += k.count
 		}
 	}
-	warnings := append(s.program.lintPolicy(), s.shadowWarnings(kinds)...)
+	shadowed, _ := s.shadowWarnings(kinds)
+	warnings := append(s.program.lintPolicy(), shadowed...)
 	compiler, lines := condition.NewCompiler(nil), map[policy.Pos]policy.Diagnostic{}
 	for _, w := range all {
 		if w.literal != (condition.Literal{}) && !strings.HasPrefix(w.literal.Fact(), "app.") {
@@ -193,6 +205,25 @@ func (s *Survey) Warnings() []policy.Diagnostic {
 			policy.Diagnostic{Pos: w.pos, Message: w.message, SourceLine: lines[line].SourceLine})
 	}
 	return warnings
+}
+
+// Skipped describes the checks that [Survey.Warnings] has cut short because the
+// policy is very large. It is empty if every check is complete.
+func (s *Survey) Skipped() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var skipped []string
+	if _, rules := s.shadowWarnings(s.examined()); len(rules) > 0 {
+		skipped = append(skipped, fmt.Sprintf(
+			"whether an earlier rule always chooses first, for %d of %d rules, beginning with %s",
+			len(rules), len(s.program.rules), rules[0].Cite()))
+	}
+	if s.untried > 0 {
+		skipped = append(skipped, fmt.Sprintf(
+			"whether an expression fails or no hardware is left, for %d of the %d requests that the policy names",
+			s.untried, s.untried+len(s.requests)))
+	}
+	return skipped
 }
 
 // Unmatched returns the places of the denials and rules that match no GPU of any

@@ -53,6 +53,8 @@ type checkResult struct {
 	Settings []origin            `json:"settings"`
 	Deny     []origin            `json:"deny"`
 	Rules    []origin            `json:"rules"`
+	// Skipped describes the checks that were cut short. They are not warnings, so --strict lets them pass.
+	Skipped []string `json:"skipped,omitempty"`
 	// Unmatched lists the entries that match no GPU in a fleet, and Unread its
 	// snapshots that could not be read.
 	Unmatched []origin        `json:"unmatched,omitzero"`
@@ -111,7 +113,7 @@ func (a *app) check(files []string, strict bool) error {
 func (a *app) lint(r *checkResult, p *policy.Policy, program *rules.Program, machines *fleet.Fleet) {
 	isFleet := a.machine != "" && fleet.IsDir(a.machine)
 	lint := fleet.Check(machines, p, program, isFleet)
-	r.Valid, r.Unread = true, lint.Unread
+	r.Valid, r.Unread, r.Skipped = true, lint.Unread, lint.Skipped
 	for _, w := range lint.Warnings {
 		r.Warnings = append(r.Warnings, w.Error())
 	}
@@ -212,6 +214,11 @@ func (a *app) printCheck(subject string, r checkResult) {
 	a.out.section("Denials", originRows(r.Deny))
 	a.out.section("Rules, in order", originRows(r.Rules))
 	a.out.section("Entries that match no GPU in the fleet", originRows(r.Unmatched))
+	var skipped [][]span
+	for _, check := range r.Skipped {
+		skipped = append(skipped, []span{yellow(check)})
+	}
+	a.out.section("Not checked, because the policy is too large", skipped)
 	a.warn(r.Warnings...)
 }
 

@@ -20,12 +20,15 @@ type Lint struct {
 	// Unmatched holds the places of the entries that match no GPU anywhere.
 	Unmatched []policy.Pos
 	Unread    []Failure
+	// Skipped describes the checks that were cut short because the policy is very large.
+	Skipped []string
 }
 
 // Check lints p, which program was compiled from, against every machine. If
 // named is set, a warning names the machines that it is about.
 func Check(f *Fleet, p *policy.Policy, program *rules.Program, named bool) Lint {
-	survey, trials := program.Survey(), additionTrials(p, program)
+	survey := program.Survey()
+	trials, untried := additionTrials(p, program)
 	var undone sync.Map // by kind of machine
 	warnings := make([]policy.Diagnostic, len(trials))
 	unread := each(f, func(name string, m *hw.Machine) ([]policy.Diagnostic, error) {
@@ -55,7 +58,13 @@ func Check(f *Fleet, p *policy.Policy, program *rules.Program, named bool) Lint 
 		}
 	})
 	warnings = slices.DeleteFunc(warnings, func(w policy.Diagnostic) bool { return w.Message == "" })
-	return Lint{append(survey.Warnings(), warnings...), survey.Unmatched(), unread}
+	lint := Lint{append(survey.Warnings(), warnings...), survey.Unmatched(), unread, survey.Skipped()}
+	if untried > 0 {
+		lint.Skipped = append(lint.Skipped, fmt.Sprintf(
+			"whether env or args undo the choice of GPU, for the last %d of the %d rules that have them",
+			untried, untried+len(trials)))
+	}
+	return lint
 }
 
 // An additionTrial shows whether a rule's env or args undo its choice, by
@@ -67,12 +76,18 @@ type additionTrial struct {
 	request policy.Request
 }
 
-func additionTrials(p *policy.Policy, program *rules.Program) (trials []additionTrial) {
+// additionTrials returns a trial for each rule with env or args, up to a limit,
+// and counts the rules beyond it.
+func additionTrials(p *policy.Policy, program *rules.Program) (trials []additionTrial, untried int) {
 	// Each takes some starts on every kind of machine.
 	const most = 200
 	var titles []rules.Outcome
 	for i, r := range p.Rules {
-		if len(r.Env)+len(r.Args) == 0 || len(trials) == most {
+		if len(r.Env)+len(r.Args) == 0 {
+			continue
+		}
+		if len(trials) == most {
+			untried++
 			continue
 		}
 		if titles == nil {
@@ -88,7 +103,7 @@ func additionTrials(p *policy.Policy, program *rules.Program) (trials []addition
 		trial.with = policy.Policy{Defaults: p.Defaults, Deny: p.Deny, Rules: []policy.Rule{r}}
 		trials = append(trials, trial)
 	}
-	return trials
+	return trials, untried
 }
 
 // on returns the warning for a machine. Its message is empty if there is none.
