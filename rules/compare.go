@@ -18,6 +18,8 @@ type Comparison struct {
 	// entries are those of both policies.
 	entries []*Entry
 	reads   sensitivity
+	// computing are the entries that compute with a GPU's memory.
+	computing []diff.Ref
 
 	mu     sync.Mutex
 	engine *diff.Comparison
@@ -102,6 +104,7 @@ func Compare(before, after *Program, fixed policy.Request) (*Comparison, error) 
 	}
 	c.engine = diff.Compare([2]diff.Policy{c.outline(before), c.outline(after)}, fixed)
 	c.reads = sensitivityOf(c.entries)
+	c.computing = entriesThatCompute(c.programs)
 	c.reads.ids = c.reads.ids || fixed.GPU != ""
 	if _, err := ident.ParseUUID(fixed.GPU); err == nil {
 		c.reads.uuid = true

@@ -239,3 +239,33 @@ func covers(general, special request) bool {
 			return !slices.ContainsFunc(special.Tags, func(has string) bool { return stands(tag, has, "s", "t") })
 		})
 }
+
+func TestArithmeticOnUnlearntMemoryIsNeverAllClear(t *testing.T) {
+	unlearnt := nvidia
+	unlearnt.VRAM = 0
+	deny := func(condition string) string { return "deny: [{gpu: '" + condition + "'}]" }
+	const arithmetic = "it computes with gpu.vram"
+	for _, tc := range []struct{ before, after, want string }{
+		// Each of these denies only sizes that no card is usually sold with.
+		{after: deny(`gpu.vram / 1024 / 1024 / 1024 == 5`), want: arithmetic},
+		{after: deny(`gpu.vram * 2 == size("14GiB")`), want: arithmetic},
+		{after: deny(`let half = gpu.vram / 2; half == 2684354560`), want: arithmetic},
+		{after: deny(`gpu.vram in [5368709120, 7516192768]`), want: "has yet to learn the memory"},
+		{after: deny(`any(gpus, .vram * 2 == 10737418240)`), want: arithmetic},
+		{after: deny(`gpu.vram > 5368709120 and gpu.vram < 5368719120`), want: "if it is"},
+		{before: "rules: [{prefer: '0 * gpu.vram'}]", after: `rules: [{prefer: 'gpu.vram * 2 == size("14GiB")'}]`, want: arithmetic},
+
+		{before: deny(`gpu.vram * 2 == size("14GiB")`), after: deny(`gpu.vram * 2 == size("14GiB")`)},
+		{before: deny(`gpu.vram >= "5GiB"`), after: "deny: [{gpu: {min_vram: 5GiB}}]"},
+		{before: "rules: [{prefer: gpu.vram}]", after: "rules: [{prefer: (gpu.vram)}]"},
+		{before: "rules: [{prefer: -gpu.vram}]", after: "rules: [{prefer: -(gpu.vram)}]"},
+	} {
+		got := lines(compare(t, tc.before, tc.after, request{}, machine(hw.Linux, intel, unlearnt)).Unsure)
+		if !strings.Contains(got, tc.want) || tc.want == "" && got != "" {
+			t.Errorf("%s: got %q, want %q", tc.after, got, tc.want)
+		}
+		if got := lines(compare(t, tc.before, tc.after, request{}, machine(hw.Linux, intel, nvidia)).Unsure); got != "" {
+			t.Errorf("%s: the memory is known, but: %s", tc.after, got)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/rules/internal/condition"
 	"github.com/gpuselect/gpuselect/rules/internal/diff"
 )
 
@@ -30,6 +31,8 @@ type guess struct {
 type unlearnt struct {
 	title   string
 	guesses []guess
+	// isMemory is set for a size, of which the guesses are only a sample.
+	isMemory bool
 }
 
 func (c *Comparison) mayLearn(f *Facts) bool { return len(c.unlearntOf(f)) > 0 }
@@ -93,7 +96,7 @@ func unlearntVulkan(f *Facts, twins []int) unlearnt {
 			}
 		}
 	}
-	return unlearnt{"the Vulkan support of " + f.gpus[twins[0]].ID, []guess{
+	return unlearnt{title: "the Vulkan support of " + f.gpus[twins[0]].ID, guesses: []guess{
 		{"it has Vulkan", set(hw.Yes)}, {"it has no Vulkan", set(hw.No)},
 	}}
 }
@@ -118,12 +121,18 @@ func (c *Comparison) unlearntMemory(f *Facts, twins []int) unlearnt {
 		}
 	}
 	slices.Sort(limits)
-	for _, limit := range slices.Compact(limits) {
-		if limit > mebibyte {
-			sizes = append(sizes, limit, limit-mebibyte, limit+mebibyte)
+	limits = slices.Compact(limits)
+	for i, limit := range limits {
+		if limit <= mebibyte {
+			continue
+		}
+		sizes = append(sizes, limit, limit-mebibyte, limit+mebibyte)
+		if i > 0 && limit-limits[i-1] <= mebibyte {
+			sizes = append(sizes, limit-1) // a step of a mebibyte would miss the sizes between the two
 		}
 	}
-	u, most := unlearnt{title: "the memory of " + f.gpus[twins[0]].ID}, f.gpus[twins[0]].MostVRAM()
+	u := unlearnt{title: "the memory of " + f.gpus[twins[0]].ID, isMemory: true}
+	most := f.gpus[twins[0]].MostVRAM()
 	for _, size := range append(sizes, 256*mebibyte) {
 		if size > most {
 			continue
@@ -140,12 +149,43 @@ func (c *Comparison) unlearntMemory(f *Facts, twins []int) unlearnt {
 // addUnlearnt compares the policies on the machine as it may turn out to be, and
 // doubts each change that has not been seen on the machine as it is known.
 func (r *report) addUnlearnt(f *Facts) {
-	// Each machine costs a trace, and each distinct trace a walk.
-	const maxMachines, maxWalks = 4096, 64
 	facts := r.unlearntOf(f)
 	if len(facts) == 0 || r.gaveUp || !r.engine.Differs() {
 		return
 	}
+	r.tryGuesses(f, facts)
+	r.doubtArithmetic(facts)
+}
+
+// doubtArithmetic doubts each entry that computes with a memory size which has
+// not been learnt. Its result may change at any size, so no sample can clear it.
+func (r *report) doubtArithmetic(facts []unlearnt) {
+	sizes := slices.DeleteFunc(slices.Clone(facts), func(fact unlearnt) bool { return !fact.isMemory })
+	if len(sizes) == 0 {
+		return
+	}
+	for _, ref := range r.computing {
+		r.doubt(diff.Doubt{Ref: ref, Why: notLearnt(sizes, "it computes with gpu.vram, so any size could matter")})
+	}
+}
+
+// entriesThatCompute returns the entries of both policies that compute with a GPU's memory.
+func entriesThatCompute(programs [2]*Program) (refs []diff.Ref) {
+	compiler := condition.NewCompiler(nil)
+	for side, program := range programs {
+		for i, e := range program.entries() {
+			if slices.ContainsFunc(e.programs(), compiler.ComputesWithMemory) {
+				refs = append(refs, diff.Ref{Side: diff.Side(side), Index: i})
+			}
+		}
+	}
+	return refs
+}
+
+// tryGuesses tries each combination of guesses, until one shows a new change.
+func (r *report) tryGuesses(f *Facts, facts []unlearnt) {
+	// Each machine costs a trace, and each distinct trace a walk.
+	const maxMachines, maxWalks = 4096, 64
 	walked := map[string]bool{r.traceOf(f): true}
 	choice := make([]int, len(facts))
 	for n, more := 0, true; more; n, more = n+1, nextChoice(choice, facts) {
