@@ -16,7 +16,8 @@ trap 'rm -rf "$stage"' EXIT
 umask 022
 rm -f "$out"/gpuselect[-_]* "$out/SHA256SUMS"
 
-export MAINTAINER=${MAINTAINER:-gpuselect maintainers <gpuselect@users.noreply.github.com>}
+# Debian wants an address, and the project has none. This domain is reserved, and reaches nobody.
+export MAINTAINER=${MAINTAINER:-gpuselect maintainers <maintainers@gpuselect.invalid>}
 
 # glibc_of DIR prints the newest version of glibc that a file below it asks for.
 glibc_of() {

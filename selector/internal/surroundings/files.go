@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gpuselect/gpuselect/internal/binding/eglfile"
 	"github.com/gpuselect/gpuselect/internal/program"
 )
 
@@ -50,7 +51,7 @@ func ownEGL(file string) string {
 	}
 	for _, name := range []string{"libEGL.dll", "libEGL.so", "libEGL.so.1"} {
 		path := filepath.Join(filepath.Dir(target), name)
-		if exists(path) && !IsDropInFolder(filepath.Dir(path)) {
+		if exists(path) && !eglfile.IsDropIn(path) {
 			return path
 		}
 	}
