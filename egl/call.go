@@ -22,16 +22,16 @@ type Call struct {
 	Key string
 	// OnSystemEGL is set if the library is the system's EGL, and not ANGLE.
 	OnSystemEGL bool
-	// AppOwns is for the caller to set, before Display or Open, if the app will call
-	// eglTerminate itself. Direct3D is then initialised on the calling thread, as by
+	// AppOwnsDisplay says that the app will call eglTerminate itself. Set it before
+	// GetDisplay or Open. Direct3D is then initialised on the calling thread, as by
 	// the app's own call, and [Display.Close] leaves the EGLDisplay as it is.
-	AppOwns bool
+	AppOwnsDisplay bool
 
 	library  *Library
 	platform Platform
 	native   uintptr
 	attribs  Attribs
-	// routes spares Open the search that Display has made. The ledger's lock guards it.
+	// routes spares Open the search that GetDisplay has made. The ledger's lock guards it.
 	routes map[string]callRoute
 }
 
@@ -93,9 +93,9 @@ func (c *Call) Open(gpu hw.GPU, options Attribs) (*Display, error) {
 	return c.on(gpu, options, c.library.open)
 }
 
-// Display returns the display that [Call.Open] would try first, and does not
-// initialise it.
-func (c *Call) Display(gpu hw.GPU, options Attribs) (*Display, error) {
+// GetDisplay returns the display that [Call.Open] would try first. Like
+// eglGetDisplay, it does not initialise it.
+func (c *Call) GetDisplay(gpu hw.GPU, options Attribs) (*Display, error) {
 	return c.on(gpu, options, func(way route, g goal) (*Display, error) {
 		d, err := c.library.display(way, g)
 		if err != nil && way.fallback != nil {
@@ -109,7 +109,7 @@ func (c *Call) on(gpu hw.GPU, options Attribs, get func(route, goal) (*Display, 
 	l := c.library
 	l.ledger.Lock()
 	defer l.ledger.Unlock()
-	l.appOwns = c.AppOwns
+	l.appOwns = c.AppOwnsDisplay
 	key := fmt.Sprint(gpu.ID, options)
 	if known, ok := c.routes[key]; ok {
 		return get(known.way, known.goal)

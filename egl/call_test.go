@@ -64,10 +64,10 @@ func TestCallKeepsAttributesOnlyWithTheirType(t *testing.T) {
 func TestCallGivesItsDisplayFirstAndLeavesItsEndToTheApp(t *testing.T) {
 	f, l := windowsANGLE()
 	c := readCall(t, l, PlatformANGLE)
-	c.AppOwns = true
-	first, err := c.Display(winCard, nil)
+	c.AppOwnsDisplay = true
+	first, err := c.GetDisplay(winCard, nil)
 	if err != nil || f.live[first.Handle()] {
-		t.Fatalf("Display: %v; initialised: %v", err, f.live)
+		t.Fatalf("GetDisplay: %v; initialised: %v", err, f.live)
 	}
 	opened, err := c.Open(winCard, nil)
 	if err != nil || opened.Handle() != first.Handle() {

@@ -22,7 +22,7 @@ type Library struct {
 	devices []device
 	// uncopied keeps every display on the library that was loaded: see [Call.Open].
 	uncopied bool
-	// appOwns is [Call.AppOwns].
+	// appOwns is [Call.AppOwnsDisplay].
 	appOwns bool
 }
 

@@ -23,17 +23,17 @@ func (s *Selector) OpenCall(ctx context.Context, req policy.Request, call *egl.C
 	return s.answer(ctx, req, call, call.Open)
 }
 
-// DisplayForCall returns the display that [Selector.OpenCall] would try first, and
+// GetDisplayForCall returns the display that [Selector.OpenCall] would try first, and
 // does not initialise it. It is for the app to hold until its eglInitialize.
-func (s *Selector) DisplayForCall(ctx context.Context, req policy.Request, call *egl.Call) (*egl.Display, error) {
-	first, err := s.answer(ctx, req, call, call.Display)
+func (s *Selector) GetDisplayForCall(ctx context.Context, req policy.Request, call *egl.Call) (*egl.Display, error) {
+	first, err := s.answer(ctx, req, call, call.GetDisplay)
 	if err != nil {
 		return nil, err
 	}
 	return first.Display, nil
 }
 
-// A callOpener is [egl.Call.Open] or [egl.Call.Display].
+// A callOpener is [egl.Call.Open] or [egl.Call.GetDisplay].
 type callOpener func(hw.GPU, egl.Attribs) (*egl.Display, error)
 
 func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Call, open callOpener) (*Display, error) {

@@ -84,7 +84,7 @@ func (d *dropIn) describe(handle egl.Device) device {
 		return dev
 	}
 	// A failure is said if the program asks for this display.
-	if first, err := d.selector.DisplayForCall(context.Background(), d.request, call); err == nil {
+	if first, err := d.selector.GetDisplayForCall(context.Background(), d.request, call); err == nil {
 		dev.display, dev.displayNamesGPU = first.Handle(), namesItsGPU(first)
 	}
 	return dev

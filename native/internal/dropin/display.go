@@ -75,12 +75,12 @@ func (d *dropIn) get(platform egl.Platform, native uintptr, attribs egl.Attribs)
 	if err != nil {
 		return 0, err
 	}
-	call.AppOwns = true
+	call.AppOwnsDisplay = true
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	known, ok := d.byKey[call.Key]
 	if !ok {
-		first, err := d.selector.DisplayForCall(context.Background(), d.request, call)
+		first, err := d.selector.GetDisplayForCall(context.Background(), d.request, call)
 		if err != nil {
 			d.say(err.Error())
 			return 0, err
@@ -179,7 +179,7 @@ func (d *dropIn) forget(handle uintptr) uintptr {
 	for _, held := range d.byHandle {
 		if held.live && held.opened.Handle() == handle {
 			held.live = false
-			_ = held.opened.Close() // under AppOwns it cannot fail
+			_ = held.opened.Close() // under AppOwnsDisplay it cannot fail
 		}
 	}
 	return 0
