@@ -17,8 +17,10 @@ import (
 // an explicit device no other GPU is tried, and one that the policy does not allow
 // gives [egl.ErrBadDevice].
 //
-// The driver chooses, and the result has no candidate, for an app that a rule leaves
-// alone, and on the system's EGL if nobody has a wish.
+// The result has no candidate if the explicit device is not known to be one of the
+// machine's GPUs. With [egl.Call.AppOwnsDisplay] it also has none where the choice is
+// left to the driver: for an app that a rule leaves alone, and on the system's EGL if
+// no rule, default or request steers the app.
 func (s *Selector) OpenCall(ctx context.Context, req policy.Request, call *egl.Call) (*Display, error) {
 	return s.answer(ctx, req, call, call.Open)
 }
@@ -45,7 +47,7 @@ func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Cal
 	if err != nil {
 		return nil, err
 	}
-	if d := plan.decision; !d.Steers() && (call.OnSystemEGL || d.LeftAlone() != nil) {
+	if driverChooses(plan, call) {
 		return leaveToDriver(open)
 	}
 	if call.Explicit {
@@ -65,6 +67,14 @@ func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Cal
 		}
 	}
 	return display, nil
+}
+
+// driverChooses reports whether an app is to get the display that it would get without gpuselect.
+func driverChooses(plan *Plan, call *egl.Call) bool {
+	if !call.AppOwnsDisplay || plan.decision.Steers() {
+		return false
+	}
+	return call.OnSystemEGL || plan.decision.LeftAlone() != nil
 }
 
 // ownChoice says that the app's explicit device is not the GPU that was wanted, or returns "".
