@@ -66,7 +66,8 @@ ifeq ($(GOOS),linux)
 endif
 
 lint: $(LISTS)
-	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr -I$(WORK) -DFUNCTIONS='"libGLESv2.so.2.inc"' --force -Inative/libgpuselect native internal/rig/testdata/gpu.c
+	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr -I$(WORK) -DFUNCTIONS='"libGLESv2.so.2.inc"' --force -Inative/libgpuselect \
+		native internal/rig/testdata/gpu.c internal/rig/mesa/testdata cmd/gpuselect/testdata/driver.c
 
 version:
 	@echo $(VERSION)
