@@ -24,8 +24,8 @@ func TestOpenCallGivesACandidateUnlessTheAppOwnsTheDisplay(t *testing.T) {
 			call.AppOwnsDisplay = appOwns
 			dpy, err := newSelector(t, text, noGPUs).OpenCall(t.Context(), policy.Request{App: "cad"}, call)
 			check(t, err)
-			if driverChose := dpy.Candidate.GPU == nil; driverChose != appOwns {
-				t.Errorf("%s, with AppOwnsDisplay %v: the GPU is %v", text, appOwns, dpy.Candidate.GPU)
+			if driverChose := dpy.Candidate.Candidate == nil; driverChose != appOwns {
+				t.Errorf("%s, with AppOwnsDisplay %v: the driver chose: %v", text, appOwns, driverChose)
 			}
 			check(t, dpy.Close())
 		}
