@@ -118,7 +118,7 @@ func checkLinks(t *testing.T, page, text string) {
 		if _, err := os.Stat(target); err != nil {
 			t.Error(err)
 		} else if link[2] != "" {
-			headings := strings.NewReplacer(" ", "-", `"`, "", "`", "").Replace(strings.ToLower(readFile(t, target)))
+			headings := strings.NewReplacer(" ", "-", `"`, "", "`", "", ".", "").Replace(strings.ToLower(readFile(t, target)))
 			if !strings.Contains(headings, "#-"+link[2][1:]+"\n") {
 				t.Errorf("%s has no heading %s", target, link[2])
 			}

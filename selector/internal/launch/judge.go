@@ -54,6 +54,9 @@ func judge(g *goal, o outcome) Claims {
 		Offscreen: cmp.Or(forEGL, doubtOffscreen(g, o)),
 		Vulkan:    cmp.Or(doubtChoices(g, o, vulkan), doubtVulkan(g, o)),
 	}
+	if g.isChromium() { // whose switches have told whether it makes windows
+		c.Offscreen = c.OpenGL
+	}
 	c.Overall = weigh(g, o, c)
 	return c
 }

@@ -141,4 +141,8 @@ func TestOffscreenEGLHasAClaimOfItsOwn(t *testing.T) {
 	if r := (start{policy: high, m: amdLaptop}).steer(t); r.OpenGL.Why != "" || !strings.Contains(r.Offscreen.Why, "family: egl") {
 		t.Errorf("%+v", r.Claims)
 	}
+	// For Chromium that cure would take its switches away.
+	if r := (start{policy: high, m: amdLaptop, command: "chromium"}).steer(t); r.Offscreen.Why != "" {
+		t.Errorf("Chromium: %+v", r.Claims)
+	}
 }

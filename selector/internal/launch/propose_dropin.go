@@ -23,7 +23,7 @@ func proposeDropIn(g *goal) edits {
 	case g.start.Family != policy.FamilyEGL:
 		return edits{}
 	case !g.usesDropIn():
-		return warning("family: egl has no effect: the drop-in libEGL is not installed where the program can load it")
+		return warning("family: egl needs the drop-in libEGL, which is not installed where the program can load it")
 	}
 	dirs := slices.Insert(filepath.SplitList(g.inherited.Get(libraryPath())), 0, g.around.DropIn)
 	return setting(libraryPath(), joinPaths(dirs...), DropInRequest, g.start.Handover)

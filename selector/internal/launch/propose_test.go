@@ -142,7 +142,7 @@ func TestTheDropInHidesNoGPU(t *testing.T) {
 		{name: "no display server", policy: egl + "power: high}]", m: amdLaptop, around: []change{dropIn, noServer}, want: radeonGL + handover, unpinned: "vulkan"},
 		{name: "an EGL of its own", policy: egl + "power: high}]", m: amdLaptop, around: []change{dropIn, ownEGL}, want: radeonGL + handover,
 			unpinned: both, warning: "its own /opt/app/libEGL.so"},
-		{name: "not installed", policy: egl + "power: high}]", m: amdLaptop, want: onRadeon, warning: "family: egl has no effect"},
+		{name: "not installed", policy: egl + "power: high}]", m: amdLaptop, want: onRadeon, warning: "family: egl needs the drop-in"},
 		{name: "an outer one goes", policy: high, m: amdLaptop, env: "GPUSELECT_REQUEST={} LD_LIBRARY_PATH=/a:/q/lib/gpuselect/egl",
 			want: onRadeon + "!GPUSELECT_REQUEST LD_LIBRARY_PATH=/a"},
 	})
