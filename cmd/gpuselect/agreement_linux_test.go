@@ -52,7 +52,7 @@ func TestPlanRunApplyAndStatusGiveOneAnswer(t *testing.T) {
 		text := random.New(seed).Policy().String()
 		d.put(d.policy, text)
 		fakesys.SetBattery(t, d.root, seed%2 == 0)
-		var preview applied
+		var preview applyResult
 		var status struct{ Processes []processJSON }
 		if !ask(d, &preview, "apply", "--dry-run") || !ask(d, &status, "status") {
 			t.Fatalf("seed %d: apply or status fails under\n%s", seed, text)
@@ -77,7 +77,7 @@ func TestPlanRunApplyAndStatusGiveOneAnswer(t *testing.T) {
 }
 
 // disagreement returns the answer of run for an app, and how another command's differs.
-func disagreement(d testDesktop, app string, preview []previewed, process processJSON) (run answer, fault string) {
+func disagreement(d testDesktop, app string, preview []programPreview, process processJSON) (run answer, fault string) {
 	var launch struct {
 		GPU, Rule string
 		Backend   policy.Backend
@@ -93,7 +93,7 @@ func disagreement(d testDesktop, app string, preview []previewed, process proces
 	}
 	ask(d, &plan, "plan", "--app", app)
 	var applies answer
-	if i := slices.IndexFunc(preview, func(p previewed) bool { return p.Name == app }); i >= 0 {
+	if i := slices.IndexFunc(preview, func(p programPreview) bool { return p.Name == app }); i >= 0 {
 		applies = answer{preview[i].GPU, preview[i].Rule}
 	}
 

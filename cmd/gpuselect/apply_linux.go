@@ -16,7 +16,7 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *applied) (err error) {
+func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *applyResult) (err error) {
 	if len(programs) > 0 {
 		return errors.New("on Linux apply takes no programs: it covers every one that the policy could steer")
 	}
@@ -53,37 +53,37 @@ func (a *app) apply(ctx context.Context, f applyFlags, programs []string, r *app
 	}
 	r.KeepCurrent = unitsOf(f.system).advice(len(setup.Flags) > 0)
 	if f.dryRun {
-		return a.previewClicks(ctx, plan.Programs, setup.Session, f.system, r)
+		return a.previewPrograms(ctx, plan.Programs, setup.Session, f.system, r)
 	}
 	return nil
 }
 
-func (r *applied) add(plan *desktop.Plan) {
+func (r *applyResult) add(plan *desktop.Plan) {
 	for _, c := range plan.Changes {
 		switch c.Action {
 		case desktop.Skip:
-			r.Skipped = append(r.Skipped, skipped{c.Path, c.Note})
+			r.Skipped = append(r.Skipped, skippedItem{c.Path, c.Note})
 		case desktop.Keep:
 			r.Unchanged++
 		default:
-			made := change{Action: string(c.Action), Kind: string(c.Kind), Name: c.Name, Path: c.Path}
+			made := applyChange{Action: string(c.Action), Kind: string(c.Kind), Name: c.Name, Path: c.Path}
 			r.Changes = append(r.Changes, made)
 		}
 	}
 	for _, reason := range slices.Sorted(maps.Keys(plan.LeftAlone)) {
-		r.LeftAlone = append(r.LeftAlone, leftAlone{reason, plan.LeftAlone[reason]})
+		r.LeftAlone = append(r.LeftAlone, leftAloneGroup{reason, plan.LeftAlone[reason]})
 	}
 	for _, miss := range plan.Misses {
 		if miss.IsCommand {
-			r.miss(miss.AppName, "a command, but no icon")
+			r.addUnmatched(miss.AppName, "a command, but no icon")
 		} else {
-			r.miss(miss.AppName, "no installed program")
+			r.addUnmatched(miss.AppName, "no installed program")
 		}
 	}
 	r.warn(plan.Warnings...)
 }
 
-// loaderOf returns the loader of the policy that a scope goes by.
+// loaderOf returns the loader of the user's policy, or of the system's alone.
 func (a *app) loaderOf(system bool) config.Loader {
 	loader := a.loader()
 	if system {
@@ -92,12 +92,12 @@ func (a *app) loaderOf(system bool) config.Loader {
 	return loader
 }
 
-func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applied) (*desktop.Setup, error) {
+func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applyResult) (*desktop.Setup, error) {
 	p, program, err := compile(a.loaderOf(f.system))
 	if err != nil {
 		return nil, err
 	}
-	// As --config in a launcher, the variable would get past a later lock.
+	// GPUSELECT_CONFIG is not written into launchers: as --config, it would bypass a later `locked`.
 	isExplicit := func(s policy.Source) bool { return s.Layer == policy.LayerExplicit && s.Ignored == "" }
 	if a.config == "" && slices.ContainsFunc(p.Sources, isExplicit) {
 		r.warn("programs follow GPUSELECT_CONFIG only where they start with it too; --config is written into launchers")
@@ -106,7 +106,7 @@ func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applied) (*desktop.S
 		r.warn("--machine has no effect: a program chooses among the GPUs that are there when it starts")
 	}
 	setup := &desktop.Setup{Policy: program, Session: scope.Session("/proc")}
-	setup.GPUSelect, err = lastingPath()
+	setup.GPUSelect, err = stableSelfPath()
 	if err != nil {
 		return nil, err
 	}
@@ -125,9 +125,9 @@ func (a *app) setupOf(scope desktop.Scope, f applyFlags, r *applied) (*desktop.S
 	return setup, nil
 }
 
-// lastingPath returns the path of this program. A link on the PATH is taken before
-// the file that it leads to, which an upgrade may move.
-func lastingPath() (string, error) {
+// stableSelfPath returns a path of this program that survives upgrades. It prefers a link on the
+// PATH to the link's target, which an upgrade may move.
+func stableSelfPath() (string, error) {
 	self, err := os.Executable()
 	for _, path := range launcher.Programs("gpuselect", launcher.SearchPath(), "") {
 		folder, folderErr := filepath.EvalSymlinks(filepath.Dir(path))
@@ -151,7 +151,7 @@ func (a *app) flagsOfLaunchers() (flags []string, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if !lasts(path) {
+			if !isPersistent(path) {
 				return nil, fmt.Errorf("%s %s: a launcher needs a file or folder that is still there later",
 					flag.name, flag.path)
 			}
@@ -161,15 +161,15 @@ func (a *app) flagsOfLaunchers() (flags []string, err error) {
 	return flags, nil
 }
 
-// lasts tells what is on disk from a pipe, and from a name for one of this
-// process's descriptors.
-func lasts(path string) bool {
+// isPersistent reports whether path will still exist after this process ends. A pipe will not, and
+// neither will the name of one of this process's descriptors.
+func isPersistent(path string) bool {
 	info, err := os.Stat(path)
 	descriptor := path == "/dev/stdin" || slices.Contains([]string{"/dev/fd", "/proc/self/fd"}, filepath.Dir(path))
 	return err == nil && !descriptor && info.Mode()&fs.ModeNamedPipe == 0
 }
 
-// isPublic reports whether the modes along a path let anybody use it.
+// isPublic reports whether the permissions along a path let every user reach it.
 func isPublic(path string) bool {
 	for ; path != "/"; path = filepath.Dir(path) {
 		info, err := os.Stat(path)

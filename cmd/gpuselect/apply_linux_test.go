@@ -162,7 +162,7 @@ func TestAPolicyThatNamesNoProgramLeavesTheDesktopAlone(t *testing.T) {
 	if len(r.Skipped) != 1 || !strings.Contains(r.Skipped[0].Reason, "KWin") {
 		t.Errorf("skipped: %q", r.Skipped)
 	}
-	if !slices.ContainsFunc(r.LeftAlone, func(l leftAlone) bool {
+	if !slices.ContainsFunc(r.LeftAlone, func(l leftAloneGroup) bool {
 		return strings.Contains(l.Reason, "steer: false") && slices.Equal(l.Programs, []string{"chat"})
 	}) {
 		t.Errorf("left alone: %q", r.LeftAlone)
@@ -183,7 +183,8 @@ func TestAWidePatternPutsNoLauncherBeforeEveryTool(t *testing.T) {
 	d.program("game")
 	d.install("game.desktop", "Exec=game")
 	r := d.apply(marking(`"*e*"`))
-	if d.wantChanges(r, "add game"); !strings.Contains(fmt.Sprint(r.Warnings), "patterns match") {
+	d.wantChanges(r, "add game")
+	if !strings.Contains(fmt.Sprint(r.Warnings), "patterns match") {
 		t.Errorf("warnings: %q", r.Warnings)
 	}
 }
@@ -252,7 +253,8 @@ func TestOnlyGPUSelectsOwnFilesAreReplaced(t *testing.T) {
 
 	before := d.contents()
 	r := d.apply(policy)
-	if d.wantChanges(r); len(r.Skipped) != 4 {
+	d.wantChanges(r)
+	if len(r.Skipped) != 4 {
 		t.Errorf("skipped: %q", r.Skipped)
 	}
 	d.apply("", "--undo")

@@ -10,10 +10,10 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// previewClicks asks what each program's launcher would do now, under the desktop's
+// previewPrograms asks what each program's launcher would do now, under the desktop's
 // variables. It loads no driver.
-func (a *app) previewClicks(
-	ctx context.Context, programs []desktop.Program, session desktop.Session, system bool, r *applied,
+func (a *app) previewPrograms(
+	ctx context.Context, programs []desktop.Program, session desktop.Session, system bool, r *applyResult,
 ) error {
 	quiet := *a
 	quiet.verbose = false // a log would repeat each warning for each program
@@ -22,7 +22,7 @@ func (a *app) previewClicks(
 		return err
 	}
 	for _, p := range programs {
-		row := previewed{Name: p.Name, Entries: append([]string{}, p.Entries...)}
+		row := programPreview{Name: p.Name, Entries: append([]string{}, p.Entries...)}
 		for _, kind := range p.Through {
 			row.Through = append(row.Through, string(kind))
 		}
@@ -34,22 +34,22 @@ func (a *app) previewClicks(
 		case err != nil:
 			row.Reason = "it starts unsteered: " + err.Error()
 		case !l.Steered:
-			row.Reason = "nothing bears on it now, so it chooses for itself"
+			row.Reason = "nothing in the policy applies to it now, so it chooses for itself"
 		default:
 			row.describe(l, p.Request)
-			r.warn(withoutMisses(l.Warnings, r.Unmatched)...)
+			r.warn(withoutUnmatched(l.Warnings, r.Unmatched)...)
 		}
 		r.Programs = append(r.Programs, row)
 	}
 	return nil
 }
 
-func (p *previewed) describe(l *selector.Launch, req policy.Request) {
+func (p *programPreview) describe(l *selector.Launch, req policy.Request) {
 	c := l.Candidate.Candidate
 	p.choose(c)
 	p.Pinned = l.Pinned
 	switch {
-	case c.Rule != nil && c.Asked():
+	case c.Rule != nil && c.Asked(): // the rule stays the reason
 	case c.Asked():
 		p.Reason = "the choice in its command or the desktop's variables"
 	case req.Power != "" && (c.Rule == nil || !c.Rule.Power.IsSet):

@@ -8,16 +8,16 @@ import (
 
 const pathUnit = "gpuselect-apply.path"
 
-// units is what there is of the systemd units that run apply after each change.
-type units struct {
+// unitState is the state of the systemd units that run apply after each change.
+type unitState struct {
 	installed, enabled bool
 	// systemctl is the command that manages them.
 	systemctl string
 }
 
 // unitsOf looks where systemd would, since a service manager need not be running.
-func unitsOf(system bool) units {
-	u, kind := units{systemctl: "sudo systemctl"}, "system"
+func unitsOf(system bool) unitState {
+	u, kind := unitState{systemctl: "sudo systemctl"}, "system"
 	var folders []string
 	if !system {
 		u.systemctl, kind = "systemctl --user", "user"
@@ -35,8 +35,9 @@ func unitsOf(system bool) units {
 	return u
 }
 
-// advice says how the result follows upgrades, removals and the policy.
-func (u units) advice(hasFlags bool) string {
+// advice tells the user how to keep apply's files up to date after upgrades, removals and
+// changes of policy.
+func (u unitState) advice(hasFlags bool) string {
 	const again = "Apply again when a program is installed, moved or removed, or the policy names others"
 	enable := "`" + u.systemctl + " enable --now " + pathUnit + "`"
 	switch {
@@ -53,7 +54,7 @@ func (u units) advice(hasFlags bool) string {
 	return again + ". After `make install`, or with the package, " + enable + " has that done."
 }
 
-func (u units) afterUndo() []string {
+func (u unitState) afterUndo() []string {
 	if !u.enabled {
 		return nil
 	}

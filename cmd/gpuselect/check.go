@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/fleet"
 	"github.com/gpuselect/gpuselect/config"
-	"github.com/gpuselect/gpuselect/internal/plain"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -21,11 +19,13 @@ func (a *app) checkCommand() *cobra.Command {
 	var strict bool
 	cmd := &cobra.Command{
 		Use:   "check [FILE...]",
-		Short: "Validate and lint the policy",
-		Long: `Validate and lint the policy, and show which files were read and where each
-effective value came from. FILE is the same as --config FILE; several are each
-checked alone. With a folder as --machine, it lints against a whole fleet, and
-lists the entries that match no GPU anywhere in it.`,
+		Short: "Check the policy for errors and likely mistakes",
+		Long: `Check the policy for errors and likely mistakes. It also shows which files were
+read, and where each setting came from.
+
+FILE is the same as --config FILE. If you give several files, each is checked alone.
+If --machine is a folder of snapshots, the policy is checked against all of them,
+and the rules and denials that match no GPU in any of them are listed.`,
 		Example: "  gpuselect check --strict policies/*.yaml --machine snapshots/",
 		RunE: func(_ *cobra.Command, files []string) error {
 			switch {
@@ -67,13 +67,14 @@ type checkedFile struct {
 	Ignored string       `json:"ignored,omitempty"`
 }
 
+// An origin is a setting, a rule or a denial, with the place where it was written.
 type origin struct {
 	Name   string     `json:"name"`
 	Value  string     `json:"value,omitempty"`
 	Source policy.Pos `json:"source"`
 }
 
-// check goes on past a bad file, so that one run shows all that is wrong.
+// check checks each file. It continues after a bad file, so that one run shows every error.
 func (a *app) check(files []string, strict bool) error {
 	machines := sync.OnceValues(a.checkedMachines)
 	var results []checkResult
@@ -82,7 +83,8 @@ func (a *app) check(files []string, strict bool) error {
 		p, program, err := compile(config.Loader{File: file})
 		result := describePolicy(p)
 		if diagnostics, ok := errors.AsType[policy.Diagnostics](err); ok {
-			result.Errors, broken = diagnostics, append(broken, diagnostics...)
+			result.Errors = diagnostics
+			broken = append(broken, diagnostics...)
 			results = append(results, result)
 			continue
 		}
@@ -100,10 +102,11 @@ func (a *app) check(files []string, strict bool) error {
 	if i := slices.IndexFunc(results, func(r checkResult) bool { return r.Valid }); i >= 0 {
 		err = errors.Join(err, a.reportFailures(results[i].Unread))
 	}
+	hasWarnings := slices.ContainsFunc(results, func(r checkResult) bool { return len(r.Warnings) > 0 })
 	switch {
 	case len(broken) > 0:
 		return errors.Join(broken, err)
-	case err == nil && strict && slices.ContainsFunc(results, func(r checkResult) bool { return len(r.Warnings) > 0 }):
+	case err == nil && strict && hasWarnings:
 		return exitError{exitFailed, errors.New("the policy has warnings, and --strict is set")}
 	}
 	return err
@@ -111,7 +114,7 @@ func (a *app) check(files []string, strict bool) error {
 
 // lint completes the result of a valid policy.
 func (a *app) lint(r *checkResult, p *policy.Policy, program *rules.Program, machines *fleet.Fleet) {
-	isFleet := a.machine != "" && fleet.IsDir(a.machine)
+	isFleet := a.isFleet()
 	lint := fleet.Check(machines, p, program, isFleet)
 	r.Valid, r.Unread, r.Skipped = true, lint.Unread, lint.Skipped
 	for _, w := range lint.Warnings {
@@ -130,35 +133,11 @@ func (a *app) lint(r *checkResult, p *policy.Policy, program *rules.Program, mac
 
 // checkedMachines returns the fleet, or else the one machine with what has been learnt of it.
 func (a *app) checkedMachines() (*fleet.Fleet, error) {
-	if a.machine != "" && fleet.IsDir(a.machine) {
+	if a.isFleet() {
 		return a.fleet()
 	}
 	m, err := a.discover()
 	return fleet.Of("this machine", m), err
-}
-
-func (a *app) printChecks(files []string, results []checkResult) error {
-	switch {
-	case a.json && len(results) == 1:
-		return printJSON(a.out, results[0], true)
-	case a.json:
-		return printJSON(a.out, struct {
-			Version int           `json:"version"`
-			Valid   bool          `json:"valid"`
-			Results []checkResult `json:"results"`
-		}{jsonVersion, !slices.ContainsFunc(results, func(r checkResult) bool { return !r.Valid }), results}, true)
-	}
-	for i, r := range results {
-		switch {
-		case !r.Valid:
-		case len(results) == 1:
-			a.printCheck("The policy", r)
-		default:
-			a.printCheck(files[i], r)
-			a.out.line()
-		}
-	}
-	return nil
 }
 
 func describePolicy(p *policy.Policy) checkResult {
@@ -190,46 +169,4 @@ func describePolicy(p *policy.Policy) checkResult {
 		r.Rules = append(r.Rules, origin{Name: rule.Name, Source: rule.Pos})
 	}
 	return r
-}
-
-func (a *app) printCheck(subject string, r checkResult) {
-	a.out.line(green(subject+" is valid"), text(
-		": "+counted(
-			len(r.Rules), "rule",
-		)+", "+counted(
-			len(r.Deny), "denial",
-		)+", "+counted(
-			len(r.Warnings), "warning",
-		)))
-	var files [][]span
-	for _, f := range r.Files {
-		row := []span{text(f.Path), text(string(f.Layer))}
-		if f.Ignored != "" {
-			row = append(row, yellow("ignored: "+f.Ignored))
-		}
-		files = append(files, row)
-	}
-	a.out.section("Files, lowest layer first", files)
-	a.out.section("Settings", originRows(r.Settings))
-	a.out.section("Denials", originRows(r.Deny))
-	a.out.section("Rules, in order", originRows(r.Rules))
-	a.out.section("Entries that match no GPU in the fleet", originRows(r.Unmatched))
-	var skipped [][]span
-	for _, check := range r.Skipped {
-		skipped = append(skipped, []span{yellow(check)})
-	}
-	a.out.section("Not checked, because the policy is too large", skipped)
-	a.warn(r.Warnings...)
-}
-
-func originRows(origins []origin) [][]span {
-	rows := make([][]span, len(origins))
-	for i, o := range origins {
-		rows[i] = []span{text(cmp.Or(o.Name, "(unnamed)"))}
-		if o.Value != "" {
-			rows[i] = append(rows[i], text(o.Value))
-		}
-		rows[i] = append(rows[i], dim(plain.Place(o.Source.File, o.Source.Line, 0)))
-	}
-	return rows
 }

@@ -102,7 +102,7 @@ func (d testDesktop) typed(line string) string {
 }
 
 // apply saves a policy, and applies it.
-func (d testDesktop) apply(policy string, flags ...string) (r applied) {
+func (d testDesktop) apply(policy string, flags ...string) (r applyResult) {
 	d.Helper()
 	d.put(d.policy, policy)
 	out := d.run("gpuselect", append([]string{"apply", "--json", "--config", d.policy, "--root", d.root}, flags...)...)
@@ -111,14 +111,14 @@ func (d testDesktop) apply(policy string, flags ...string) (r applied) {
 }
 
 // changed returns "ACTION NAME" for each change.
-func (r applied) changed() (changes []string) {
+func (r applyResult) changed() (changes []string) {
 	for _, c := range r.Changes {
 		changes = append(changes, c.Action+" "+c.Name)
 	}
 	return changes
 }
 
-func (d testDesktop) wantChanges(r applied, want ...string) {
+func (d testDesktop) wantChanges(r applyResult, want ...string) {
 	d.Helper()
 	if !slices.Equal(r.changed(), want) {
 		d.Errorf("apply made %q, want %q; it skipped %q", r.changed(), want, r.Skipped)

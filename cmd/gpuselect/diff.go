@@ -23,14 +23,16 @@ func (a *app) diffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
 		Short: "Show which machines and apps a change of policy would affect",
-		Long: `Show which machines and apps would get something else from a new policy, and
-through which rule: another GPU or backend, other display attributes, variables or
-arguments, or a refusal to start. It covers every app, user, power, backend and
-set of tags, unless a flag fixes it, both on battery and on mains. Where it cannot
-be sure, as of a regular expression or a fact that has not been learnt, it names
-the entry.`,
+		Long: `Show which machines and apps a change of policy would affect, and through which
+rule. A change is another GPU or backend, other display attributes, variables or
+arguments, or a refusal to start.
+
+It compares every app, user, power, backend and set of tags, both on battery and on
+mains. Flags such as --app narrow the comparison. If it cannot be sure, for example
+because of a regular expression or a fact that has not been learnt, it names the
+rule or denial that is in doubt.`,
 		Example: "  gpuselect diff /etc/gpuselect/policy.yaml new.yaml --machine snapshots/",
-		Args:    needs(2, 2, "two policy files, the old and the new"),
+		Args:    argumentCount(2, 2, "two policy files, the old and the new"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			var programs [2]*rules.Program
 			for i, path := range args {
@@ -57,13 +59,14 @@ the entry.`,
 	}
 	addRequestFlags(cmd, &request)
 	cmd.Flags().StringArrayVar(&request.Aliases, "alias", nil,
-		"another `NAME` that every app answers to, such as steam; may be repeated")
+		"another `NAME` that every app has, such as steam; may be repeated")
 	cmd.Flags().BoolVar(&exitCode, "exit-code", false, "exit with 1 unless it is sure that nothing would change")
 	return cmd
 }
 
-// readToCompare compiles a file that may be meant for the system's folder. There
-// its `locked` would count, which is dropped from a file that is read by name.
+// readToCompare compiles a file that may be meant for the system's folder. It keeps the file's
+// `locked`, which would count there, although config.Read drops it from a file that is given
+// by name.
 func readToCompare(path string) (*rules.Program, error) {
 	p, err := config.Read(path)
 	if err != nil {
@@ -115,9 +118,8 @@ func (a *app) printDifference(total int, diff fleet.Difference) error {
 
 func (a *app) printChange(c fleet.Change) {
 	who := c.Request.String()
-	switch {
-	case len(c.Edits) == 1 && c.Edits[0].Setting == "library":
-	case who == (policy.Request{}).String():
+	onlyTheLibrary := len(c.Edits) == 1 && c.Edits[0].Setting == "library"
+	if who == (policy.Request{}).String() && !onlyTheLibrary {
 		who = "apps that no rule singles out"
 	}
 	switch c.OnBattery {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/shell"
 	"github.com/gpuselect/gpuselect/internal/keyword"
+	"github.com/gpuselect/gpuselect/selector"
 )
 
 type envFormat string
@@ -16,11 +17,13 @@ type envFormat string
 const formatJSON envFormat = "json"
 
 func (a *app) envCommand() *cobra.Command {
-	var f launchFlags
+	var f steeringFlags
 	format := envFormat("sh")
 	cmd := &cobra.Command{
 		Use:   "env [flags] [-- PROGRAM]",
-		Short: "Print the variables that steer programs to the chosen GPU",
+		Short: "Print the environment variables that select the chosen GPU",
+		Long: `Print the environment variables that make a program use the chosen GPU, for a
+shell or for systemd. Name the program as PROGRAM or with --app. It is not started.`,
 		Example: `  eval "$(gpuselect env --app blender)"
   gpuselect env --format powershell | Invoke-Expression`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -32,28 +35,39 @@ func (a *app) envCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if a.json = a.json || format == formatJSON; a.json {
+			a.json = a.json || format == formatJSON
+			if a.json {
 				return a.printLaunch(launch, nil)
 			}
-			syntax := shell.Syntaxes[slices.IndexFunc(shell.Syntaxes, func(s shell.Syntax) bool { return s.Name == string(format) })]
-			script, err := syntax.Script(launch.Env, launch.Unset)
-			if err != nil {
-				return err
-			}
-			a.out.verbatim(script)
-			if len(launch.Args) > 0 {
-				launch.Warnings = append(launch.Warnings, "variables cannot carry the arguments that `gpuselect run` would add: "+strings.Join(launch.Args, " "))
-			}
-			a.warn(launch.Warnings...)
-			return nil
+			return a.printScript(launch, format)
 		},
 	}
 	f.register(cmd)
+	addKeywordFlag(cmd, &format, envFormats(), "the syntax to print")
+	return cmd
+}
+
+// envFormats returns the values of --format.
+func envFormats() keyword.Set {
 	formats := keyword.Set{What: "format"}
 	for _, s := range shell.Syntaxes {
 		formats.Words = append(formats.Words, keyword.Word{Name: s.Name, Aliases: s.Aliases})
 	}
 	formats.Words = append(formats.Words, keyword.Word{Name: string(formatJSON)})
-	addKeywordFlag(cmd, &format, formats, "the syntax to print")
-	return cmd
+	return formats
+}
+
+// printScript prints the variables of a launch in the syntax of a shell, or of systemd.
+func (a *app) printScript(launch *selector.Launch, format envFormat) error {
+	i := slices.IndexFunc(shell.Syntaxes, func(s shell.Syntax) bool { return s.Name == string(format) })
+	script, err := shell.Syntaxes[i].Script(launch.Env, launch.Unset)
+	if err != nil {
+		return err
+	}
+	a.out.verbatim(script)
+	a.warn(launch.Warnings...)
+	if len(launch.Args) > 0 {
+		a.warn("variables cannot carry the arguments that `gpuselect run` would add: " + strings.Join(launch.Args, " "))
+	}
+	return nil
 }

@@ -19,7 +19,7 @@ func (a *app) testCommand() *cobra.Command {
 		Use:   "test FILE",
 		Short: "Check a policy against a file of expectations",
 		Long: `Check a policy against a file of expectations, and list the rules that no case
-reached. The file is YAML, TOML or JSON, and its paths are relative to itself:
+reached. The file is YAML, TOML or JSON. Paths in it are relative to its folder:
 
     version: 1
     policy: policy.yaml                # optional; --config wins
@@ -28,7 +28,7 @@ reached. The file is YAML, TOML or JSON, and its paths are relative to itself:
         machine: machines/ws-01.json   # or a folder; else --machine, else this one
         request: {app: freecad}        # app, tags, user, power, backend, gpu
         expect: {gpu: "10de:2204", backend: vulkan, rule: cad}    # and kind`,
-		Args: needs(1, 1, "one file of expectations"),
+		Args: argumentCount(1, 1, "one file of expectations"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			suite, err := fleet.ReadSuite(args[0])
 			if err != nil {
@@ -61,9 +61,8 @@ func (a *app) printResults(report fleet.Report) error {
 			continue
 		}
 		failed++
-		a.out.line(
-			red("FAIL "), bold(r.Case), dim(" ("+plain.Place(r.Source.File, r.Source.Line, 0)+")"),
-			text(" on "+r.Machine))
+		place := plain.Place(r.Source.File, r.Source.Line, 0)
+		a.out.line(red("FAIL "), bold(r.Case), dim(" ("+place+")"), text(" on "+r.Machine))
 		for _, mismatch := range r.Mismatches {
 			a.out.line(text("  " + mismatch))
 		}
@@ -72,8 +71,8 @@ func (a *app) printResults(report fleet.Report) error {
 		}
 		a.out.line()
 	}
-	a.out.line(
-		bold(fmt.Sprintf("%d of %s met", len(report.Results)-failed, counted(len(report.Results), "expectation"))))
+	total := len(report.Results)
+	a.out.line(bold(fmt.Sprintf("%d of %s met", total-failed, counted(total, "expectation"))))
 	var unreached []origin
 	for _, rule := range report.Unreached {
 		unreached = append(unreached, origin{Name: rule.Name, Source: rule.Source})

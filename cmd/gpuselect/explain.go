@@ -23,13 +23,14 @@ func (a *app) printOutcomes(heading string, outcomes []rules.Outcome, marked boo
 	a.out.line()
 	a.out.line(bold(heading))
 	for _, o := range outcomes {
-		a.out.line(
-			text("  "), bold(o.Name), dim(" ("+plain.Place(o.Source.File, o.Source.Line, 0)+") "), text(o.Reason))
+		place := plain.Place(o.Source.File, o.Source.Line, 0)
+		a.out.line(text("  "), bold(o.Name), dim(" ("+place+") "), text(o.Reason))
 		a.out.table("    ", verdictRows(o.GPUs, marked))
 	}
 }
 
-// verdictRows can mark each GPU as taken or not. Under a denial that would mislead.
+// verdictRows returns a row for each GPU. If marked is set, a row starts with "+" for an
+// accepted GPU and "-" for another. Under a denial those marks would mislead.
 func verdictRows(verdicts []rules.Verdict, marked bool) [][]span {
 	rows := make([][]span, len(verdicts))
 	for i, v := range verdicts {

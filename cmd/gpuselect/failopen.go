@@ -11,15 +11,16 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// withFailOpen gives run the flag with which an icon keeps working.
+// withFailOpen adds --fail-open to run. With it, the program starts even if gpuselect fails.
 func (a *app) withFailOpen(run *cobra.Command) *cobra.Command {
-	failOpen := run.Flags().Bool("fail-open", false, "if gpuselect fails, say why and start the program unsteered; only fallback: none refuses")
+	failOpen := run.Flags().Bool("fail-open", false,
+		"if gpuselect fails, say why and start the program unsteered (fallback: none still refuses)")
 	steer := run.RunE
 	run.RunE = func(cmd *cobra.Command, args []string) error {
 		if dryRun, _ := cmd.Flags().GetBool("dry-run"); dryRun || !*failOpen {
 			return steer(cmd, args)
 		}
-		err := recovering(func() error { return steer(cmd, args) })
+		err := catchPanic(func() error { return steer(cmd, args) })
 		child := findProgram(args)
 		if hasRun(err) || isRefusal(err) || child.Err != nil {
 			return err
@@ -27,7 +28,7 @@ func (a *app) withFailOpen(run *cobra.Command) *cobra.Command {
 		a.report(err)
 		a.warn("starting " + args[0] + " unsteered")
 		child.Env = os.Environ()
-		err = become(child)
+		err = execProgram(child)
 		if hasRun(err) {
 			return err
 		}
@@ -36,19 +37,21 @@ func (a *app) withFailOpen(run *cobra.Command) *cobra.Command {
 	return run
 }
 
-// hasRun tells the end of a program that was started, as on Windows, from a failure.
+// hasRun reports whether the program was started. On Windows, err may hold its exit status.
 func hasRun(err error) bool {
 	exit, ok := errors.AsType[exitError](err)
 	return err == nil || ok && exit.err == nil
 }
 
-// isRefusal reports whether err is the policy's own wish.
+// isRefusal reports whether the policy itself forbids the start, as opposed to gpuselect
+// failing.
 func isRefusal(err error) bool {
 	none, ok := errors.AsType[*selector.NoGPUError](err)
 	return ok && none.Fallback == policy.FallbackNone || errors.Is(err, selector.ErrUnpinned)
 }
 
-func recovering(f func() error) (err error) {
+// catchPanic calls f, and turns a panic into an error.
+func catchPanic(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

@@ -22,9 +22,10 @@ type sharedFlags struct {
 
 func (f *sharedFlags) register(root *cobra.Command) {
 	flags := root.PersistentFlags()
-	flags.Var(pathFlag{&f.config}, "config", "read this policy `FILE` in place of the system's and the user's")
+	flags.Var(pathFlag{&f.config}, "config", "read the policy from `FILE` instead of the system's and the user's")
 	flags.Var(pathFlag{&f.library}, "library", "load the EGL library at `PATH`")
-	flags.Var(pathFlag{&f.machine}, "machine", "use a `SNAPSHOT` in place of this machine; for plan, check, test and diff also a folder of them")
+	flags.Var(pathFlag{&f.machine}, "machine",
+		"use a `SNAPSHOT` instead of this machine (plan, check, test and diff also take a folder of them)")
 	flags.Var(pathFlag{&f.root}, "root", "read sys, proc, run and dev below `DIR`")
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.verbose, "verbose", false, "log each attempt and choice")
@@ -32,7 +33,7 @@ func (f *sharedFlags) register(root *cobra.Command) {
 		if f.machine != "" && f.root != "" {
 			return errors.New("--machine and --root both say which machine to use; give one")
 		}
-		// Typed with a folder, a path starts at the working folder on every system.
+		// A path with a folder in it is relative to the working folder, on every system.
 		var err error
 		if filepath.Base(f.library) != f.library && f.library != "" {
 			f.library, err = filepath.Abs(f.library)
@@ -41,8 +42,8 @@ func (f *sharedFlags) register(root *cobra.Command) {
 	}
 }
 
-// A pathFlag refuses the empty path, which a script's unset variable gives and
-// which would otherwise pass for no flag.
+// A pathFlag refuses an empty path. A script gives one when its variable is unset, and it
+// would otherwise look as if the flag were absent.
 type pathFlag struct{ path *string }
 
 func (f pathFlag) String() string { return *f.path }
@@ -78,10 +79,10 @@ func addKeywordFlag[T ~string](cmd *cobra.Command, value *T, set keyword.Set, us
 
 func addRequestFlags(cmd *cobra.Command, req *policy.Request) {
 	flags := cmd.Flags()
-	flags.StringVar(&req.App, "app", "", "the app's `NAME`")
+	flags.StringVar(&req.App, "app", "", "the `NAME` of the app that rules are matched against")
 	flags.StringSliceVar(&req.Tags, "tag", nil, "a `TAG` of the app; may be repeated")
-	flags.StringVar(&req.User, "user", "", "the `NAME` of the account, if not the current one")
-	flags.StringVar(&req.GPU, "gpu", "", "put this `GPU` first: an id, PCI address, vendor:device or LUID")
+	flags.StringVar(&req.User, "user", "", "decide for the account `NAME` instead of the current one")
+	flags.StringVar(&req.GPU, "gpu", "", "try this `GPU` first: an id, PCI address, vendor:device or LUID")
 	addKeywordFlag(cmd, &req.Power, keyword.Power, "the power that the app asks for")
 	addKeywordFlag(cmd, &req.Backend, keyword.Backend, "the backend that the app asks for")
 }
@@ -90,7 +91,7 @@ func addRequestFlags(cmd *cobra.Command, req *policy.Request) {
 type attemptFlags struct {
 	request       policy.Request
 	timeout, wait time.Duration
-	// preview keeps a launch from asking any driver.
+	// preview says that no driver may be loaded.
 	preview bool
 }
 
@@ -100,8 +101,8 @@ func (f *attemptFlags) register(cmd *cobra.Command) {
 	cmd.Flags().DurationVar(&f.wait, "wait", 0, "wait this long for the first applicable rule's GPU to appear")
 }
 
-// appByFlag refuses arguments, with a hint for whoever gives a program or a file as one.
-func appByFlag(cmd *cobra.Command, args []string) error {
+// noArgumentsWithHint refuses arguments. Its error suggests the flag that the user probably meant.
+func noArgumentsWithHint(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
@@ -112,8 +113,8 @@ func appByFlag(cmd *cobra.Command, args []string) error {
 	return fmt.Errorf("%s takes no arguments (did you mean `%s %s %s`?)", cmd.Name(), cmd.CommandPath(), flag, args[0])
 }
 
-// needs checks the number of arguments; a negative most is no limit.
-func needs(least, most int, what string) cobra.PositionalArgs {
+// argumentCount checks the number of arguments. If most is negative, there is no upper limit.
+func argumentCount(least, most int, what string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || most >= 0 && len(args) > most {
 			return errors.New(cmd.Name() + " takes " + what)

@@ -9,14 +9,6 @@ import (
 	"github.com/gpuselect/gpuselect/test/compat"
 )
 
-func TestEachCommandIsListedUnderItsName(t *testing.T) {
-	for _, c := range commands {
-		if made := c.make(new(app)).Name(); made != c.name {
-			t.Errorf("%s is listed as %s", made, c.name)
-		}
-	}
-}
-
 func TestReleasedFlagsStay(t *testing.T) {
 	var lines []string
 	root := new(app).rootCommand()

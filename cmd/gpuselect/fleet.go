@@ -12,6 +12,9 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/fleet"
 )
 
+// isFleet reports whether --machine names a folder of snapshots.
+func (a *app) isFleet() bool { return a.machine != "" && fleet.IsDir(a.machine) }
+
 // fleet returns the machines that the flags name.
 func (a *app) fleet() (*fleet.Fleet, error) {
 	if a.machine == "" {
@@ -23,9 +26,8 @@ func (a *app) fleet() (*fleet.Fleet, error) {
 		return nil, err
 	}
 	if len(f.PassedOver) > 0 {
-		a.warn(fmt.Sprintf(
-			"passed over %s without the ending .json, such as %s", counted(len(f.PassedOver), "file"),
-			f.PassedOver[0]))
+		files := counted(len(f.PassedOver), "file")
+		a.warn(fmt.Sprintf("passed over %s without the ending .json, such as %s", files, f.PassedOver[0]))
 	}
 	if a.err.terminal {
 		f.Progress = progress(len(f.Names))
@@ -33,7 +35,8 @@ func (a *app) fleet() (*fleet.Fleet, error) {
 	return f, nil
 }
 
-// progress returns a counter for a terminal, which shows only if the work takes long.
+// progress returns a function that shows a counter on the terminal, once the work has taken
+// half a second.
 func progress(total int) func(done int) {
 	var mu sync.Mutex
 	next, shown, finished := time.Now().Add(500*time.Millisecond), false, false
@@ -78,21 +81,25 @@ func (a *app) planFleet(f planFlags) error {
 			Errors   []fleet.Failure `json:"errors"`
 		}{jsonVersion, len(machines.Names), groups, failures}, true)
 	} else {
-		a.out.line(bold(counted(len(machines.Names)-len(failures), "machine") + ", " + counted(len(groups), "outcome")))
-		for _, g := range groups {
-			a.out.line()
-			a.out.line(append([]span{bold(counted(len(g.Machines), "machine") + ": ")}, outcomeTitle(g.Outcome)...)...)
-			for _, w := range g.Warnings {
-				a.out.line(yellow("  ! " + w))
-			}
-			a.printMachines(g.Machines)
-		}
+		a.printGroups(len(machines.Names)-len(failures), groups)
 	}
 	err = errors.Join(err, a.reportFailures(failures))
 	if err == nil && slices.ContainsFunc(groups, func(g fleet.Group) bool { return g.GPU == "" }) {
 		return errNoCandidate
 	}
 	return err
+}
+
+func (a *app) printGroups(total int, groups []fleet.Group) {
+	a.out.line(bold(counted(total, "machine") + ", " + counted(len(groups), "outcome")))
+	for _, g := range groups {
+		a.out.line()
+		a.out.line(append([]span{bold(counted(len(g.Machines), "machine") + ": ")}, outcomeTitle(g.Outcome)...)...)
+		for _, w := range g.Warnings {
+			a.out.line(yellow("  ! " + w))
+		}
+		a.printMachines(g.Machines)
+	}
 }
 
 func outcomeTitle(o fleet.Outcome) []span {

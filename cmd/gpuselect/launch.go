@@ -8,7 +8,8 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-// launcherFlags are what a launcher passes on. Launchers outlast upgrades, so these are for good.
+// launcherFlags are the flags that a launcher passes. Launchers stay on disk across upgrades,
+// so these flags must never change.
 type launcherFlags struct {
 	from         string
 	aliases, env []string
@@ -27,7 +28,7 @@ func (a *app) launchCommand() *cobra.Command {
 				a.out.verbatim(launcher.SaveEnviron(shell))
 				return nil
 			}
-			if err := needs(1, -1, "a program")(cmd, args); err != nil {
+			if err := argumentCount(1, -1, "a program")(cmd, args); err != nil {
 				return err
 			}
 			return a.launch(cmd.Context(), f, args)
@@ -36,7 +37,7 @@ func (a *app) launchCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.IntVar(&shell, "environ-of", 0, "only print the environment that the launcher with this `PID` started with")
 	flags.StringVar(&f.from, "from", "", "the launcher's own `FILE`; the program is looked for after it")
-	flags.StringArrayVar(&f.aliases, "alias", nil, "another `NAME` that the app answers to; may be repeated")
+	flags.StringArrayVar(&f.aliases, "alias", nil, "another `NAME` of the app; may be repeated")
 	flags.StringArrayVar(&f.env, "env", nil, "give the program this `NAME=VALUE`; may be repeated")
 	addKeywordFlag(cmd, &f.power, keyword.Power, "the power that the app's entry asks for")
 	flags.SetInterspersed(false)

@@ -16,8 +16,8 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// launch starts a launcher's program. Whatever fails on gpuselect's side, the
-// program starts all the same, unless the policy itself refuses.
+// launch starts a launcher's program. The program starts even if gpuselect fails, unless the
+// policy itself refuses.
 func (a *app) launch(ctx context.Context, f launcherFlags, args []string) error {
 	launcher.RestoreEnviron()
 	outer := launcher.ParseTrail(os.Getenv(launcher.TrailVariable))
@@ -37,14 +37,14 @@ func (a *app) launch(ctx context.Context, f launcherFlags, args []string) error 
 
 	req := f.requestAfter(outer, program.Parse(args))
 	trail.Names, trail.Power = append([]string{req.App}, req.Aliases...), req.Power
-	alone := &exec.Cmd{Path: trail.File, Args: args, Env: f.environ(trail)}
+	unsteered := &exec.Cmd{Path: trail.File, Args: args, Env: f.environ(trail)}
 	isNew := func(name string) bool { return !slices.Contains(outer.Names, name) }
 	if outer.PID == trail.PID && !slices.ContainsFunc(trail.Names, isNew) {
-		return replaceWith(alone) // it has been steered a moment ago
+		return replaceWith(unsteered) // the previous launcher has already steered this process
 	}
 
-	steered := &exec.Cmd{Path: alone.Path, Args: slices.Clone(alone.Args), Env: slices.Clone(alone.Env)}
-	err = recovering(func() error { return a.steerAsLauncher(ctx, steered, req) })
+	steered := &exec.Cmd{Path: unsteered.Path, Args: slices.Clone(unsteered.Args), Env: slices.Clone(unsteered.Env)}
+	err = catchPanic(func() error { return a.steerAsLauncher(ctx, steered, req) })
 	switch {
 	case err == nil:
 		return replaceWith(steered)
@@ -53,11 +53,12 @@ func (a *app) launch(ctx context.Context, f launcherFlags, args []string) error 
 	}
 	a.report(err)
 	a.warn("starting " + trail.File + " unsteered")
-	return replaceWith(alone)
+	return replaceWith(unsteered)
 }
 
-// requestAfter returns the request for a command. A start that has passed another
-// launcher keeps its names from there, or a default would overrule their rule.
+// requestAfter returns the request for a command. If the start has already been through
+// another launcher, it keeps the names that it had there. Otherwise a default could overrule
+// the rule for those names.
 func (f launcherFlags) requestAfter(outer launcher.Trail, c program.Command) policy.Request {
 	req := policy.Request{App: c.Name, Power: f.power}
 	names := slices.Concat(c.Aliases, f.aliases)
@@ -80,7 +81,7 @@ func (f launcherFlags) environ(trail launcher.Trail) []string {
 		own = append(own, powerVariable+"="+string(trail.Power))
 	}
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, powerVariable+"=") })
-	return (&exec.Cmd{Env: append(inherited, own...)}).Environ() // which keeps the last of each name
+	return (&exec.Cmd{Env: append(inherited, own...)}).Environ() // this keeps the last value of each name
 }
 
 // powerVariable shows what a program's desktop entry has asked for.
@@ -99,4 +100,4 @@ func (a *app) steerAsLauncher(ctx context.Context, cmd *exec.Cmd, req policy.Req
 }
 
 // replaceWith returns only if the program cannot be run.
-func replaceWith(cmd *exec.Cmd) error { return cannotRun(cmd.Path, become(cmd)) }
+func replaceWith(cmd *exec.Cmd) error { return cannotRun(cmd.Path, execProgram(cmd)) }

@@ -99,7 +99,8 @@ func TestLearntFactsEndWithWhatTheyRestOn(t *testing.T) {
 		"the card":   rewrite("sys/bus/pci/devices/0000:02:00.0/device", "0x2684"),
 	} {
 		m := newTwins(t)
-		if m.run(nil, "list", "--deep"); !m.knows() || m.knows(change(m)...) {
+		m.run(nil, "list", "--deep")
+		if !m.knows() || m.knows(change(m)...) {
 			t.Errorf("the UUID was not learnt, or outlives a change of %s", what)
 		}
 	}
@@ -129,7 +130,8 @@ func TestAFailedAttemptTeachesNothing(t *testing.T) {
 	m := newTwins(t)
 	broken := []string{"VK_ICD_FILENAMES=" + writeFile(t, "icd.json", `{"file_format_version": "1.0.0", "ICD": {"library_path": "/none.so", "api_version": "1.3.0"}}`)}
 	m.run(broken, "list", "--deep")
-	if m.run(broken, "run", "--", "true"); strings.Contains(m.run(broken, "list", "--json"), `"vulkan"`) {
+	m.run(broken, "run", "--", "true")
+	if strings.Contains(m.run(broken, "list", "--json"), `"vulkan"`) {
 		t.Error("a driver that does not load is remembered")
 	}
 }

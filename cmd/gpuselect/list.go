@@ -18,10 +18,13 @@ func (a *app) listCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "list",
 		Short: "List the GPUs",
-		Long:  "List the GPUs without loading a driver. With --json, the output is a snapshot for --machine.",
-		Args:  cobra.NoArgs,
+		Long: `List the GPUs, without loading a driver. With --json the output is a snapshot:
+a file that --machine can use in place of this machine.`,
+		Example: `  gpuselect list
+  gpuselect list --json > laptop.json`,
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			sel, err := a.hardware(selector.WithIsolation(selector.Isolation{}))
+			sel, err := a.selectorWithoutPolicy(selector.WithIsolation(selector.Isolation{}))
 			if err != nil {
 				return err
 			}
@@ -49,7 +52,7 @@ func (a *app) listCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&deep, "deep", false,
-		"also ask Vulkan and EGL, which may wake a GPU, and remember what they tell")
+		"also query Vulkan and EGL, and remember their answers (this may wake a GPU)")
 	return cmd
 }
 
@@ -95,19 +98,19 @@ func (a *app) printGPUs(m *hw.Machine) {
 }
 
 func (a *app) printInventory(inventory *egl.Inventory) {
-	const unjoined = "(no listed GPU)"
+	const unlisted = "(no listed GPU)"
 	var vulkan, system [][]span
 	for _, d := range inventory.Vulkan {
 		uuid := ""
 		if d.UUID != (hw.UUID{}) {
 			uuid = d.UUID.String()
 		}
-		vulkan = append(vulkan, []span{text(cmp.Or(d.GPU, unjoined)), text(d.Name), text("Vulkan " + d.APIVersion),
+		vulkan = append(vulkan, []span{text(cmp.Or(d.GPU, unlisted)), text(d.Name), text("Vulkan " + d.APIVersion),
 			text(strings.TrimSpace(d.Driver + " " + d.DriverInfo)), text(uuid)})
 	}
 	for _, d := range inventory.EGL {
 		system = append(system, []span{
-			text(cmp.Or(d.GPU, unjoined)), text(strings.TrimSpace(d.Name + " " + d.RenderNode)),
+			text(cmp.Or(d.GPU, unlisted)), text(strings.TrimSpace(d.Name + " " + d.RenderNode)),
 			dim(strings.Join(d.Extensions, " ")),
 		})
 	}

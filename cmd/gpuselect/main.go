@@ -1,8 +1,11 @@
-// Command gpuselect shows, tests and applies a machine's GPU policy.
+// Command gpuselect reads a policy that says which program runs on which GPU. It
+// previews the choice, checks that the GPU draws, and starts programs on it.
+// Run "gpuselect --help" for the commands; docs/command.md is the reference.
 //
-// Results go to standard output and all else to standard error. The exit status
-// is 0; 1 for no GPU or a failed expectation; 2 for bad usage or a bad file.
-// The command run returns its program's status, and 125 to 127 as env(1) does.
+// Results go to standard output, and warnings and errors go to standard error.
+// The exit status is 0 on success, 1 if no GPU is left or an expectation fails, and
+// 2 for bad usage or a bad file. "gpuselect run" exits with its program's status, or
+// with 125 to 127 as env(1) does.
 package main
 
 import (
@@ -10,11 +13,7 @@ import (
 	"fmt"
 	"os"
 	"runtime/debug"
-	"slices"
 
-	"github.com/spf13/cobra"
-
-	"github.com/gpuselect/gpuselect/internal/suggest"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/selector"
 )
@@ -38,25 +37,19 @@ func main() {
 
 func execute(args []string) int {
 	a := &app{out: newPrinter(os.Stdout), err: newPrinter(os.Stderr)}
-	// Every icon starts through here, so only the command that will run is made.
-	root := a.rootCommand(args...)
-	if found, _, _ := root.Find(args); found == root {
-		root = a.rootCommand()
-		root.Version = buildVersion()
-		refuseUnknownTopics(root)
-	}
+	root := a.rootCommandFor(args)
 	root.SetArgs(args)
 	cmd, err := root.ExecuteC()
 	err = errors.Join(err, a.out.flush())
 	if err == nil {
 		return 0
 	}
-	exit, chosen := errors.AsType[exitError](err)
-	if !chosen || exit.err != nil {
+	exit, hasStatus := errors.AsType[exitError](err)
+	if !hasStatus || exit.err != nil {
 		a.report(err)
 	}
 	switch {
-	case chosen:
+	case hasStatus:
 		return exit.status
 	case cmd.Name() == "run":
 		return exitRunFailed
@@ -66,7 +59,7 @@ func execute(args []string) int {
 	return exitUsage
 }
 
-// An exitError carries an exit status. Without err, all has been said already.
+// An exitError carries an exit status. If err is nil, the command has already printed why.
 type exitError struct {
 	status int
 	err    error
@@ -81,70 +74,6 @@ type app struct {
 	out, err *printer
 }
 
-var commands = [...]struct {
-	name string
-	make func(*app) *cobra.Command
-}{
-	{"list", (*app).listCommand}, {"plan", (*app).planCommand}, {"probe", (*app).probeCommand},
-	{"run", (*app).runCommand}, {"env", (*app).envCommand},
-	{"apply", (*app).applyCommand}, {"status", (*app).statusCommand},
-	{"check", (*app).checkCommand}, {"init", (*app).initCommand}, {"schema", (*app).schemaCommand},
-	{"test", (*app).testCommand}, {"diff", (*app).diffCommand}, {"launch", (*app).launchCommand},
-}
-
-// rootCommand has the commands that are among the words, or with no words all.
-func (a *app) rootCommand(words ...string) *cobra.Command {
-	cobra.MousetrapHelpText = "" // a Windows shortcut to `gpuselect run` must work
-	root := &cobra.Command{
-		Use:   "gpuselect",
-		Short: "Choose each program's GPU by a policy file",
-		Long: `gpuselect reads a policy that says which program runs on which GPU. It previews
-the choice, proves that the GPU draws, and starts programs on it.`,
-		Example: `  gpuselect list
-  gpuselect plan --app blender --explain
-  gpuselect run -- chromium --kiosk https://example.com`,
-		SilenceErrors: true,
-		SilenceUsage:  true,
-		Args:          knownCommand,
-		RunE:          func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w (see `%s --help`)", err, cmd.CommandPath())
-	})
-	a.register(root)
-	for _, c := range commands {
-		if len(words) == 0 || slices.Contains(words, c.name) {
-			root.AddCommand(c.make(a))
-		}
-	}
-	return root
-}
-
-func knownCommand(root *cobra.Command, args []string) error {
-	if len(args) == 0 {
-		return nil
-	}
-	var names []string
-	for _, cmd := range root.Commands() {
-		if cmd.IsAvailableCommand() {
-			names = append(names, cmd.Name())
-		}
-	}
-	return suggest.Unknown("command", args[0], names)
-}
-
-// refuseUnknownTopics makes `help bogus` an error, which for cobra it is not.
-func refuseUnknownTopics(root *cobra.Command) {
-	root.InitDefaultHelpCmd()
-	help, _, _ := root.Find([]string{"help"}) // which has just been added
-	help.Args = func(_ *cobra.Command, args []string) error {
-		if topic, _, _ := root.Find(args); topic != root {
-			return nil
-		}
-		return knownCommand(root, args)
-	}
-}
-
 func buildVersion() string {
 	if version != "" {
 		return version
@@ -155,7 +84,8 @@ func buildVersion() string {
 	return "(devel)"
 }
 
-// report prints an error. A policy's errors keep the form that editors jump to.
+// report prints an error. The errors in a policy keep the form FILE:LINE:COLUMN, which editors
+// can jump to.
 func (a *app) report(err error) {
 	if all, ok := errors.AsType[policy.Diagnostics](err); ok {
 		a.err.verbatim(all.Error() + "\n")

@@ -4,16 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/fleet"
-	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/rules"
 	"github.com/gpuselect/gpuselect/selector"
@@ -28,18 +24,19 @@ func (a *app) planCommand() *cobra.Command {
 	var f planFlags
 	cmd := &cobra.Command{
 		Use:   "plan",
-		Short: "Show the GPU that the policy chooses, its attributes and the fallbacks",
-		Long: `Show the GPU that the policy chooses, its EGL attributes and the fallbacks.
-It also names the EGL library and the backends that this lacks, and says where
-run would take another backend, refuse the start or change nothing. This is a
-dry run: it loads no driver and wakes no GPU. With a folder as --machine, it
-groups a whole fleet by outcome.`,
+		Short: "Show which GPU the policy chooses, and why",
+		Long: `Show the GPU that the policy chooses, its EGL attributes, and the fallbacks that
+would be tried next. This is a dry run: it loads no driver and wakes no GPU.
+
+The plan also names the EGL library and the backends that the library lacks. It
+says so if "gpuselect run" would use another backend, refuse the start or change
+nothing. If --machine is a folder of snapshots, the machines are grouped by outcome.`,
 		Example: `  gpuselect plan --app blender --explain
   gpuselect plan --config new.yaml --machine snapshots/`,
-		Args: appByFlag,
+		Args: noArgumentsWithHint,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			switch {
-			case a.machine != "" && fleet.IsDir(a.machine):
+			case a.isFleet():
 				return a.planFleet(f)
 			case f.watch:
 				return a.watchPlan(cmd.Context(), f)
@@ -52,7 +49,7 @@ groups a whole fleet by outcome.`,
 		},
 	}
 	addRequestFlags(cmd, &f.request)
-	cmd.Flags().BoolVar(&f.explain, "explain", false, "say why, for every rule and GPU")
+	cmd.Flags().BoolVar(&f.explain, "explain", false, "say why each rule and each GPU was used or not")
 	cmd.Flags().BoolVar(&f.watch, "watch", false, "print a new plan whenever the policy or the hardware changes")
 	return cmd
 }
@@ -125,39 +122,6 @@ func (a *app) watchPlan(ctx context.Context, f planFlags) error {
 	return failure
 }
 
-func (a *app) printPlan(plan *selector.Plan) {
-	if len(plan.Candidates) == 0 {
-		a.out.line(red("No GPU"), text(": the policy allows none on this machine"))
-		return
-	}
-	first := plan.Candidates[0]
-	a.printChoice(first)
-
-	var attributes [][]span
-	for _, attribute := range first.Attributes() {
-		attributes = append(attributes, []span{
-			text(attribute.Name.String()), text(fmt.Sprintf("%#x", attribute.Value)), dim(attribute.ValueName()),
-		})
-	}
-	a.out.section("Attributes", attributes)
-
-	// The backends that a GPU has from one rule share a line.
-	var fallbacks [][]span
-	for rest := plan.Candidates[1:]; len(rest) > 0; {
-		c := rest[0]
-		var backends []string
-		for ; len(rest) > 0 && rest[0].GPU == c.GPU && rest[0].Rule == c.Rule; rest = rest[1:] {
-			backends = append(backends, backendTitle(rest[0]))
-		}
-		fallbacks = append(fallbacks,
-			[]span{text(c.GPU.ID), text(c.GPU.Name), text(strings.Join(backends, ", ")), dim(ruleTitle(c.RuleName()))})
-	}
-	if len(fallbacks) == 0 {
-		fallbacks = [][]span{{text("none")}}
-	}
-	a.out.section("Fallbacks", fallbacks)
-}
-
 // A planLibrary is the EGL library that a plan would be opened with.
 type planLibrary struct {
 	Path  string           `json:"path,omitempty"`
@@ -165,8 +129,8 @@ type planLibrary struct {
 	Error string           `json:"error,omitempty"`
 }
 
-// libraryOf returns nil for a snapshot, whose machine's files are not here,
-// unless --library names one that is.
+// libraryOf returns the EGL library of a plan. For a snapshot it returns nil, since that
+// machine's files are not here, unless --library names a file.
 func (a *app) libraryOf(plan *selector.Plan) *planLibrary {
 	if a.machine != "" && a.library == "" || len(plan.Candidates) == 0 {
 		return nil
@@ -176,53 +140,4 @@ func (a *app) libraryOf(plan *selector.Plan) *planLibrary {
 		return &planLibrary{Error: err.Error()}
 	}
 	return &planLibrary{Path: path, Lacks: lacks}
-}
-
-func (a *app) printLibrary(l *planLibrary) {
-	if l == nil {
-		return
-	}
-	rows := [][]span{{text(l.Path)}}
-	if l.Error != "" {
-		rows[0][0] = yellow(l.Error)
-	}
-	if len(l.Lacks) > 0 {
-		lacks := make([]string, len(l.Lacks))
-		for i, backend := range l.Lacks {
-			lacks[i] = string(backend)
-		}
-		rows = append(rows, []span{yellow("lacks " + strings.Join(lacks, ", "))})
-	}
-	a.out.section("EGL library", rows)
-}
-
-func (a *app) printChoice(c selector.Candidate) {
-	a.out.line(gpuTitle(c.GPU.ID, c.GPU.Name), text(" on "), bold(backendTitle(c)))
-	a.out.line(text("  " + c.Reason()))
-}
-
-func gpuTitle(id, name string) span {
-	switch {
-	case id == "":
-		return red("no GPU")
-	case id == hw.SoftwareID:
-		return yellow(name)
-	case name == "":
-		return green(id)
-	}
-	return green(name + " (" + id + ")")
-}
-
-func backendTitle(c selector.Candidate) string {
-	if t := c.Display().DeviceType; t.IsSet && t.Value != policy.DeviceHardware {
-		return fmt.Sprintf("%s (%s)", c.Backend, t.Value)
-	}
-	return string(c.Backend)
-}
-
-func ruleTitle(name string) string {
-	if name == "" {
-		return "defaults"
-	}
-	return "rule " + name
 }

@@ -20,7 +20,7 @@ type planStart struct {
 // startOf prepares a start of the request's app. It returns nil if the plan has no GPU.
 func startOf(ctx context.Context, sel *selector.Selector, plan *selector.Plan, req policy.Request) (*planStart, error) {
 	if len(plan.Candidates) == 0 {
-		return nil, nil //nolint:nilnil // the plan says it all
+		return nil, nil //nolint:nilnil // the plan already says that there is no GPU
 	}
 	l, err := sel.Prepare(ctx, findProgram([]string{req.App}), req, selector.Probing(false))
 	switch {

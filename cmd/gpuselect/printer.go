@@ -15,8 +15,8 @@ import (
 // jsonVersion is the version of every JSON result.
 const jsonVersion = 1
 
-// A printer writes aligned text in which nothing from a file or a driver can
-// act on the terminal. Its first error stays for flush.
+// A printer writes aligned text. It escapes control characters, so that text from a file or a
+// driver cannot act on the terminal. Its first error is returned by flush.
 type printer struct {
 	w        *bufio.Writer
 	terminal bool
@@ -59,7 +59,7 @@ func (p *printer) section(heading string, rows [][]span) {
 	}
 }
 
-// table aligns the columns of rows. A row's last cell takes no part in that.
+// table prints rows in aligned columns. The last cell of a row does not widen its column.
 func (p *printer) table(indent string, rows [][]span) {
 	width := func(s span) int { return plain.Width(plain.Line(s.text)) }
 	var widths []int
@@ -78,7 +78,8 @@ func (p *printer) table(indent string, rows [][]span) {
 	for _, row := range rows {
 		spans := []span{text(indent)}
 		for i, cell := range row {
-			if spans = append(spans, cell); i < len(row)-1 {
+			spans = append(spans, cell)
+			if i < len(row)-1 {
 				spans = append(spans, text(strings.Repeat(" ", widths[i]-width(cell)+2)))
 			}
 		}

@@ -15,14 +15,16 @@ func (a *app) probeCommand() *cobra.Command {
 	var all bool
 	cmd := &cobra.Command{
 		Use:   "probe",
-		Short: "Open the display for real, draw a pixel, and report every attempt",
-		Long: `Open the display for real, draw and read a pixel, and report every attempt.
-Each candidate is tried in a child process, so a driver that crashes or hangs
-is one failed attempt.
+		Short: "Check that the chosen GPU really draws",
+		Long: `Check that the chosen GPU really draws: open an EGL display on it, draw a pixel
+and read it back. Each candidate is tried in a child process, so a driver that
+crashes or hangs only fails that attempt. Every failed attempt is reported.
 
 With --all, try every GPU on every backend, whatever the policy says, and print
 what a bug report needs.`,
-		Args: appByFlag,
+		Example: `  gpuselect probe --app blender
+  gpuselect probe --all > report.txt`,
+		Args: noArgumentsWithHint,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if all {
 				for _, name := range []string{"app", "tag", "user", "gpu", "power", "backend", "wait"} {
@@ -52,7 +54,8 @@ what a bug report needs.`,
 	return cmd
 }
 
-// choiceJSON starts the results of probe, run and env. With no GPU, its texts are empty.
+// choiceJSON holds the fields that the results of probe, run and env share. If no GPU was
+// chosen, its strings are empty.
 type choiceJSON struct {
 	Version  int                `json:"version"`
 	Warnings []string           `json:"warnings"`
@@ -67,7 +70,9 @@ type choiceJSON struct {
 func jsonOf(choice selector.Choice) choiceJSON {
 	j := choiceJSON{Version: jsonVersion, Warnings: choice.Warnings, Attempts: choice.Attempts}
 	if c := choice.Candidate; c.Candidate != nil {
-		j.GPU, j.Name, j.Backend, j.Rule, j.Software = c.GPU.ID, c.GPU.Name, c.Backend, c.RuleName(), c.GPU.Kind == hw.KindSoftware
+		j.GPU, j.Name = c.GPU.ID, c.GPU.Name
+		j.Backend, j.Rule = c.Backend, c.RuleName()
+		j.Software = c.GPU.Kind == hw.KindSoftware
 	}
 	return j
 }
@@ -97,7 +102,8 @@ func (a *app) printReport(r *selector.Report, drew bool) error {
 	}
 	var attempts [][]span
 	for _, attempt := range r.Attempts {
-		attempts = append(attempts, []span{text(attempt.Candidate.GPU.ID), text(backendTitle(attempt.Candidate)), red(attempt.Err.Error())})
+		c := attempt.Candidate
+		attempts = append(attempts, []span{text(c.GPU.ID), text(backendTitle(c)), red(attempt.Err.Error())})
 	}
 	a.out.section("Failed attempts", attempts)
 	a.warn(r.Warnings...)

@@ -20,9 +20,9 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// A probeSurvey is the result of probe --all. It is meant to be pasted in public,
-// and so lacks the host's name.
-type probeSurvey struct {
+// A hardwareReport is the result of probe --all. It is meant to be pasted into a public bug
+// report, so it leaves out the host's name.
+type hardwareReport struct {
 	Version   int      `json:"version"`
 	Warnings  []string `json:"warnings"`
 	Gpuselect string   `json:"gpuselect"`
@@ -54,9 +54,9 @@ func (a *app) probeAll(ctx context.Context, timeout time.Duration) error {
 	if err != nil {
 		return err
 	}
-	s := &probeSurvey{Version: jsonVersion, Warnings: []string{}, Gpuselect: buildVersion(), Env: driverVariables()}
+	s := &hardwareReport{Version: jsonVersion, Warnings: []string{}, Gpuselect: buildVersion(), Env: driverVariables()}
 	trials := trialsFor(m)
-	if a.library == "" { // it is all that is taken from the policy
+	if a.library == "" { // the library is the only thing that is taken from the policy
 		if own, err := a.loader().Load(); err == nil {
 			trials.Library = own.Library
 		} else {
@@ -67,7 +67,8 @@ func (a *app) probeAll(ctx context.Context, timeout time.Duration) error {
 	if err != nil {
 		return err
 	}
-	if s.Deep, err = sel.Inspect(ctx); err != nil {
+	s.Deep, err = sel.Inspect(ctx)
+	if err != nil {
 		return err
 	}
 	s.Library = cmp.Or(a.library, trials.Library.Value)
@@ -86,7 +87,7 @@ func (a *app) probeAll(ctx context.Context, timeout time.Duration) error {
 	if a.json {
 		err = printJSON(a.out, s, true)
 	} else {
-		a.printProbeSurvey(s)
+		a.printHardwareReport(s)
 	}
 	if err == nil && !slices.ContainsFunc(s.Results, func(r probeResult) bool { return r.Drew }) {
 		return errNoCandidate
@@ -94,8 +95,8 @@ func (a *app) probeAll(ctx context.Context, timeout time.Duration) error {
 	return err
 }
 
-// trialsFor returns a policy with a rule for each GPU on each backend, which
-// gives an app of the rule's name that and nothing else.
+// trialsFor returns a policy with one rule for each GPU on each backend. A request whose app
+// is the rule's name gets that one candidate, with no fallback.
 func trialsFor(m *hw.Machine) *policy.Policy {
 	p := new(policy.Policy)
 	is := func(key, value string) policy.Condition {
@@ -117,21 +118,25 @@ func trialsFor(m *hw.Machine) *policy.Policy {
 	return p
 }
 
-// try adds the result of a request for one candidate. It has none if the system
-// lacks the backend, or if the GPU is unusable, which the list of GPUs then says.
-func (s *probeSurvey) try(ctx context.Context, sel *selector.Selector, req policy.Request) error {
+// try probes the one candidate of a request, and adds the result. There is no result if the
+// system lacks the backend, or if the GPU is unusable; the list of GPUs shows the latter.
+func (s *hardwareReport) try(ctx context.Context, sel *selector.Selector, req policy.Request) error {
 	report, err := sel.Probe(ctx, req)
 	if none, ok := errors.AsType[*selector.NoGPUError](err); ok {
 		for _, failed := range none.Attempts {
-			s.Results = append(s.Results, probeResult{GPU: failed.Candidate.GPU.ID, Backend: failed.Candidate.Backend, Error: failed.Err.Error()})
+			c := failed.Candidate
+			s.Results = append(s.Results, probeResult{GPU: c.GPU.ID, Backend: c.Backend, Error: failed.Err.Error()})
 		}
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	c := report.Candidate
 	s.Library = report.Library
-	s.Results = append(s.Results, probeResult{GPU: c.GPU.ID, Backend: c.Backend, Drew: true, Verified: report.Verified, Renderer: report.Renderer})
+	s.Results = append(s.Results, probeResult{
+		GPU: c.GPU.ID, Backend: c.Backend, Drew: true, Verified: report.Verified, Renderer: report.Renderer,
+	})
 	for _, w := range report.Warnings {
 		if !report.Verified {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("on %s, %s", c.Backend, w))
@@ -142,18 +147,22 @@ func (s *probeSurvey) try(ctx context.Context, sel *selector.Selector, req polic
 
 // driverVariables returns the variables that change which drivers load, or which GPU they take.
 func driverVariables() map[string]string {
-	prefixes := []string{"ANGLE_", "DRI_PRIME", "EGL_", "GALLIUM_", "LIBGL_", "MESA_", "VK_", "__EGL_", "__GLX_", "__NV_", "__VK_"}
+	prefixes := []string{
+		"ANGLE_", "DRI_PRIME", "EGL_", "GALLIUM_", "LIBGL_", "MESA_", "VK_", "__EGL_", "__GLX_", "__NV_", "__VK_",
+	}
 	env := map[string]string{}
 	for _, entry := range os.Environ() {
-		if name, value, _ := strings.Cut(entry, "="); slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) }) {
+		name, value, _ := strings.Cut(entry, "=")
+		if slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) }) {
 			env[name] = value
 		}
 	}
 	return env
 }
 
-func (a *app) printProbeSurvey(s *probeSurvey) {
-	a.out.line(text(strings.TrimSpace(fmt.Sprintf("gpuselect %s on %s/%s %s", s.Gpuselect, s.Host.OS, s.Host.Arch, s.Kernel))))
+func (a *app) printHardwareReport(s *hardwareReport) {
+	versions := fmt.Sprintf("gpuselect %s on %s/%s %s", s.Gpuselect, s.Host.OS, s.Host.Arch, s.Kernel)
+	a.out.line(text(strings.TrimSpace(versions)))
 	a.out.line(text("EGL library: " + cmp.Or(s.Library, "the system's")))
 	a.out.line()
 	a.printGPUs(s.Machine)
@@ -171,7 +180,7 @@ func (a *app) printProbeSurvey(s *probeSurvey) {
 	for _, name := range slices.Sorted(maps.Keys(s.Env)) {
 		variables = append(variables, []span{text(name + "=" + s.Env[name])})
 	}
-	// A report that is saved with ">" must be whole, so these too are results.
+	// The warnings go to standard output too, so that a report saved with ">" is complete.
 	for _, w := range slices.Concat(s.Warnings, s.Deep.Notes) {
 		warnings = append(warnings, []span{text(w)})
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/gpuselect/gpuselect/internal/rig/fakesys"
 )
 
-func decodeProbeSurvey(t *testing.T, text string) (s probeSurvey) {
+func decodeProbeSurvey(t *testing.T, text string) (s hardwareReport) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(text), &s); err != nil {
 		t.Fatalf("%v in:\n%s", err, text)

@@ -64,7 +64,7 @@ func TestAFailureToLearnIsSaidEachTimeAndWaitedForOnce(t *testing.T) {
 	policy := writeFile(t, "p.yaml", "deny: [{name: small, gpu: 'gpu.kind == \"discrete\" and gpu.vram < size(\"8GiB\")'}]")
 	for _, fault := range []string{"hang", "crash"} {
 		driver, root := newStandInDriver(t), fakesys.WriteVulkanRoot(t, t.TempDir(), intel, nvidia)
-		env := append(driver.env, "DRIVER_FAULT="+fault)
+		env := append([]string{"DRIVER_FAULT=" + fault}, driver.env...)
 		start := func(wantLoads int, timeout string) {
 			t.Helper()
 			out, err := command(t, env, "run", "--timeout", timeout, "--root", root, "--config", policy, "--", "true").CombinedOutput()
@@ -147,7 +147,8 @@ func TestARealFlatpakLandsOnThePolicysGPU(t *testing.T) {
 		"as the child of a steered sh": {slices.Concat(run, []string{"--", "sh", "-c", "true; " + cube + "; true"}), intel},
 	} {
 		vulkan.Forget()
-		if start(tc.command...); !slices.Equal(used(vulkan), []string{id(tc.want)}) {
+		start(tc.command...)
+		if !slices.Equal(used(vulkan), []string{id(tc.want)}) {
 			t.Errorf("%s: it has drawn on %q", name, used(vulkan))
 		}
 	}

@@ -19,7 +19,8 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// readySelector returns a selector that asks drivers in child processes, after --wait.
+// readySelector returns a selector that loads drivers only in child processes. With --wait, it
+// first waits for the wanted GPU.
 func (a *app) readySelector(ctx context.Context, f attemptFlags) (*selector.Selector, error) {
 	if f.timeout <= 0 || f.wait < 0 {
 		return nil, errors.New("--timeout must be more than zero, and --wait cannot be negative")
@@ -34,13 +35,15 @@ func (a *app) readySelector(ctx context.Context, f attemptFlags) (*selector.Sele
 	}
 	ctx, cancel := context.WithTimeout(ctx, f.wait)
 	defer cancel()
-	if err = sel.Wait(ctx, f.request); errors.Is(err, context.DeadlineExceeded) {
+	err = sel.Wait(ctx, f.request)
+	if errors.Is(err, context.DeadlineExceeded) {
 		a.warn(fmt.Sprintf("the wanted GPU did not appear within %v", f.wait))
 		return sel, nil
 	}
 	return sel, err
 }
 
+// selector returns a selector that follows the global flags.
 func (a *app) selector(opts ...selector.Option) (*selector.Selector, error) {
 	opts = append([]selector.Option{selector.WithConfig(a.loader()), selector.WithLibrary(a.library)}, opts...)
 	switch {
@@ -55,13 +58,13 @@ func (a *app) selector(opts ...selector.Option) (*selector.Selector, error) {
 	return selector.New(opts...)
 }
 
-// hardware returns a selector that has read no policy.
-func (a *app) hardware(opts ...selector.Option) (*selector.Selector, error) {
+// selectorWithoutPolicy returns a selector that has read no policy.
+func (a *app) selectorWithoutPolicy(opts ...selector.Option) (*selector.Selector, error) {
 	return a.selector(append(opts, selector.WithPolicy(new(policy.Policy)))...)
 }
 
 func (a *app) discover() (*hw.Machine, error) {
-	sel, err := a.hardware()
+	sel, err := a.selectorWithoutPolicy()
 	if err != nil {
 		return nil, err
 	}
@@ -81,11 +84,12 @@ func logger() *zap.Logger {
 	encoding := zap.NewDevelopmentEncoderConfig()
 	encoding.ConsoleSeparator = " "
 	encoding.EncodeTime = zapcore.TimeEncoderOfLayout(time.TimeOnly)
-	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoding), zapcore.Lock(zapcore.AddSync(logLines{})), zap.InfoLevel))
+	output := zapcore.Lock(zapcore.AddSync(logLines{}))
+	return zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(encoding), output, zap.InfoLevel))
 }
 
-// logLines escapes what zap's JSON leaves able to act on a terminal. Zap writes
-// one whole line at a time.
+// logLines writes the log to standard error, and escapes the control characters that zap
+// leaves in. Zap writes one whole line at a time.
 type logLines struct{}
 
 func (logLines) Write(line []byte) (int, error) {

@@ -22,9 +22,9 @@ func init() { runtime.LockOSThread() }
 
 func enableColour(*os.File) bool { return true }
 
-// findProgram searches the PATH as env(1) does: relative entries count, there is
-// a default, and a file that is not executable is not the same as none. It passes
-// launchers by, so that the policy is asked once, and about the real file.
+// findProgram searches the PATH as env(1) does: relative entries count, an unset PATH has a
+// default, and a file that is not executable is a different error from a missing one. It skips
+// launchers, so that the policy is asked only once, and about the real file.
 func findProgram(args []string) *exec.Cmd {
 	cmd := exec.Command(args[0], args[1:]...)
 	if errors.Is(cmd.Err, exec.ErrDot) {
@@ -50,9 +50,9 @@ func findProgram(args []string) *exec.Cmd {
 	return cmd
 }
 
-// become replaces this process with cmd, so that signals, the exit status and
+// execProgram replaces this process with cmd, so that signals, the exit status and
 // a service manager's idea of the main process all reach the program itself.
-func become(cmd *exec.Cmd) error {
+func execProgram(cmd *exec.Cmd) error {
 	// Of the signals that were ignored at the start, Go's runtime remembers only
 	// SIGHUP and SIGINT. Services count on systemd's default of ignoring SIGPIPE.
 	if os.Getenv("SYSTEMD_EXEC_PID") == strconv.Itoa(os.Getpid()) {

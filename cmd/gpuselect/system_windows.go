@@ -7,7 +7,6 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/sys/windows"
@@ -20,15 +19,18 @@ func enableColour(f *os.File) bool {
 		windows.SetConsoleMode(console, mode|windows.ENABLE_VIRTUAL_TERMINAL_PROCESSING) == nil
 }
 
-// findProgram takes nothing from the working folder, where anyone may have put it.
+// findProgram searches the PATH. It ignores the working folder, where anyone may have put a
+// program.
 func findProgram(args []string) *exec.Cmd { return exec.Command(args[0], args[1:]...) }
 
-// become runs cmd and returns its status, since Windows cannot replace a process.
-func become(cmd *exec.Cmd) error {
+// execProgram runs cmd and returns its status, since Windows cannot replace a process.
+func execProgram(cmd *exec.Cmd) error {
 	// Windows hands a batch file to cmd.exe, which would run parts of its arguments.
 	if ext := strings.ToLower(filepath.Ext(cmd.Path)); ext == ".bat" || ext == ".cmd" {
-		if i := slices.IndexFunc(cmd.Args[1:], func(arg string) bool { return strings.ContainsAny(arg, "\"%!^&|<>()\r\n") }); i >= 0 {
-			return fmt.Errorf("a batch file cannot be given the argument %q safely; start the program itself", cmd.Args[1+i])
+		for _, arg := range cmd.Args[1:] {
+			if strings.ContainsAny(arg, "\"%!^&|<>()\r\n") {
+				return fmt.Errorf("a batch file cannot be given the argument %q safely; start the program itself", arg)
+			}
 		}
 	}
 	// The console sends Ctrl-C to the program too. This process only has to

@@ -48,7 +48,8 @@ func BenchmarkStatus(b *testing.B) {
 	out, err := exec.Command(status[0], append(status[1:], "--json")...).Output()
 	measure.Check(b, err)
 	var result struct{ Processes []struct{ App string } }
-	if measure.Check(b, json.Unmarshal(out, &result)); len(result.Processes) < holders {
+	measure.Check(b, json.Unmarshal(out, &result))
+	if len(result.Processes) < holders {
 		b.Fatalf("status found %d of %d holders", len(result.Processes), holders)
 	}
 
