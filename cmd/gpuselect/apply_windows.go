@@ -54,9 +54,9 @@ func (r *applyResult) setPreferences(programs []*preference.Program) error {
 		case step.Action != "":
 			made := applyChange{Action: step.Action, Kind: byPreference, Name: p.Path, Value: step.Value}
 			r.Changes = append(r.Changes, made)
-		case step.Overtaken:
+		case step.ChangedByOthers:
 			r.Skipped = append(r.Skipped, skippedItem{p.Path, "its preference has been changed since gpuselect wrote it"})
-		case p.Wish != "":
+		case p.Wanted != "":
 			r.Unchanged++
 		}
 		if !r.DryRun {
@@ -148,7 +148,7 @@ func (c *preferenceChooser) choose(program *preference.Program, req policy.Reque
 		return err
 	}
 	r := c.result
-	program.Wish, err = preference.For(d, c.machine, c.adapters)
+	program.Wanted, err = preference.For(d, c.machine, c.adapters)
 	if err != nil {
 		r.Skipped = append(r.Skipped, skippedItem{program.Path, err.Error()})
 	} else if r.DryRun {

@@ -51,7 +51,7 @@ driver and wakes no GPU. It works only on Linux, and only root can see all proce
 
 // A statusResult holds the processes that have a GPU open, with a verdict on each.
 type statusResult struct {
-	*usage.Survey
+	*usage.Result
 	machine *hw.Machine
 	// judged starts with the processes that disagree with the policy.
 	judged   []judgedProcess
@@ -81,7 +81,7 @@ func (a *app) status(ctx context.Context) (*statusResult, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Survey, err = usage.Scan(cmp.Or(a.root, "/"), s.machine)
+	s.Result, err = usage.Scan(cmp.Or(a.root, "/"), s.machine)
 	if err != nil {
 		return nil, err
 	}

@@ -13,10 +13,10 @@ import (
 
 // Apply carries out [Scope.Plan]. Wherever it is cut short, by a kill or a full
 // disk, every program still starts and opens its files, and the next call finishes
-// the work. With nothing to change it writes nothing at all, so a watcher of the
-// folders that calls it comes to rest.
+// the work. With nothing to change it writes nothing at all, so that a watcher of
+// these folders can call it without triggering itself forever.
 //
-// With a nil setup it needs no free space, and goes on past what it cannot remove.
+// A nil setup undoes. That needs no free space, and continues after a file that cannot be removed.
 func (s Scope) Apply(setup *Setup) (*Plan, error) {
 	defer s.lock()()
 	plan, err := s.Plan(setup)
@@ -25,15 +25,12 @@ func (s Scope) Apply(setup *Setup) (*Plan, error) {
 	}
 	w := s.newWriter()
 	if setup == nil {
-		// The first edit only matters if the undo is cut short, and a full disk may refuse it.
-		_ = w.editCache(plan.cache, plan.cache.during)
-		return plan, errors.Join(err, w.removeAll(plan.obsolete), w.editCache(plan.cache, section{}),
-			w.writeAll(plan.files, Launcher), w.tidy(len(plan.files) == 0))
+		return plan, errors.Join(err, w.undo(plan))
 	}
-	// Each step rests only on those before it.
+	// Each step depends only on those before it.
 	for _, step := range []func() error{
 		func() error { return w.writeAll(plan.files, Launcher) },
-		func() error { return w.writeAll(plan.files, record) },
+		func() error { return w.writeAll(plan.files, pathRecordKind) },
 		func() error { return w.editCache(plan.cache, plan.cache.during) },
 		func() error { return w.writeAll(plan.files, Override) },
 		func() error { return w.removeAll(plan.obsolete) },
@@ -46,10 +43,22 @@ func (s Scope) Apply(setup *Setup) (*Plan, error) {
 	return plan, w.tidy(len(plan.files) == 0)
 }
 
-// lock makes applies of one scope take turns, and returns the call that ends the
-// turn. Whoever can read a folder can lock it, so it does not wait without end.
+// undo carries out a plan that removes gpuselect's files. It tries every step, even if one fails.
+func (w *writer) undo(plan *Plan) error {
+	// This edit only matters if the undo is cut short, and a full disk may refuse it.
+	_ = w.editCache(plan.cache, plan.cache.during)
+	return errors.Join(
+		w.removeAll(plan.obsolete),
+		w.editCache(plan.cache, cacheSection{}),
+		w.writeAll(plan.files, Launcher), // those that other entries start, now without steering
+		w.tidy(len(plan.files) == 0),
+	)
+}
+
+// lock keeps other applies of the scope waiting until unlock is called. Anyone who can read
+// the folder can hold the lock, so lock gives up waiting after a minute.
 func (s Scope) lock() (unlock func()) {
-	const patience, pause = time.Minute, 10 * time.Millisecond
+	const timeout, pause = time.Minute, 10 * time.Millisecond
 	path := "/" // the scope's own folders come and go
 	if s.home != "" {
 		path = s.home
@@ -59,7 +68,7 @@ func (s Scope) lock() (unlock func()) {
 		return func() {}
 	}
 	// Some network file systems lock no folder. A lone apply must still work there.
-	for end := time.Now().Add(patience); time.Now().Before(end); time.Sleep(pause) {
+	for end := time.Now().Add(timeout); time.Now().Before(end); time.Sleep(pause) {
 		if !errors.Is(unix.Flock(int(folder.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
 			break
 		}
@@ -83,8 +92,8 @@ func (w *writer) writeAll(files []ownFile, kind Kind) error {
 	return nil
 }
 
-// removeAll removes the overrides before the launchers that they start with, and
-// spares those of an override that stays.
+// removeAll removes the overrides first, and then the launchers. If an override cannot be
+// removed, the launchers that it starts with stay.
 func (w *writer) removeAll(files []ownFile) error {
 	var errs []error
 	var needed []string
@@ -107,8 +116,9 @@ func (w *writer) removeAll(files []ownFile) error {
 	return errors.Join(errs...)
 }
 
-// editCache gives the cache a section. It writes through a link, which stays one.
-func (w *writer) editCache(edit cacheEdit, s section) error {
+// editCache replaces gpuselect's section of the MIME cache. If the cache is a symbolic link,
+// it edits the target.
+func (w *writer) editCache(edit cacheEdit, s cacheSection) error {
 	path := followLinks(w.scope.path(cacheName))
 	old, err := readText(path)
 	isMissing := errors.Is(err, fs.ErrNotExist)
@@ -121,7 +131,7 @@ func (w *writer) editCache(edit cacheEdit, s section) error {
 	case text == emptyCache && slices.Contains(w.made, path):
 		return remove(path)
 	case isMissing:
-		if err := w.makeRoomFor(path); err != nil {
+		if err := w.recordCreated(path); err != nil {
 			return err
 		}
 	}

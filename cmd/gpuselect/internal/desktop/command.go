@@ -25,7 +25,8 @@ func splitExec(value string) (words []string, closed bool) {
 			continue
 		}
 		if !inWord {
-			words, inWord = append(words, ""), true
+			words = append(words, "")
+			inWord = true
 		}
 		word := &words[len(words)-1]
 		switch {
@@ -33,7 +34,7 @@ func splitExec(value string) (words []string, closed bool) {
 			quote = 0
 		case quote == 0 && (b == '"' || b == '\''):
 			quote = b
-		case b == '\\' && next != "" && (quote == 0 || quote == '"' && strings.ContainsAny(next, "\"`$\\")):
+		case b == '\\' && canEscape(next, quote):
 			*word += next
 			i++
 		default:
@@ -43,7 +44,16 @@ func splitExec(value string) (words []string, closed bool) {
 	return words, quote == 0
 }
 
-// arguments returns those of a start without files.
+// canEscape reports whether a backslash escapes the next character, inside the given quote or none.
+func canEscape(next string, quote byte) bool {
+	if quote == 0 {
+		return next != ""
+	}
+	return quote == '"' && strings.ContainsAny(next, "\"`$\\")
+}
+
+// arguments returns the command line of an Exec key's value when no file is opened, which
+// leaves out the field codes.
 func arguments(value string) []string {
 	words, _ := splitExec(value)
 	var args []string

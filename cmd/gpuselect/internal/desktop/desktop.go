@@ -3,8 +3,8 @@
 // specifications.
 //
 // Most programs get a launcher under their own name, in a folder that comes early
-// on the PATH. Their entries stay as they are. An entry that would pass that
-// launcher by gets an override: a copy under the same ID, in a folder that takes
+// on the PATH. Their entries stay as they are. An entry that would bypass that
+// launcher gets an override: a copy under the same ID, in a folder that takes
 // precedence, whose command starts with a launcher of its own. The entry that was
 // copied is the override's source.
 //
@@ -32,15 +32,15 @@ type Setup struct {
 // A Plan is what apply does in a scope.
 type Plan struct {
 	Changes []Change
-	// Programs go by the policy afterwards.
+	// Programs follow the policy afterwards.
 	Programs []Program
 	// LeftAlone holds the names of the other programs, by the reason.
 	LeftAlone map[string][]string
-	// Misses are the names in the policy that miss their aim.
+	// Misses are the app names in the policy that match no desktop entry.
 	Misses   []Miss
 	Warnings []string
 
-	// files are to be there afterwards, and obsolete ones are not.
+	// files must exist afterwards, and obsolete ones must be removed.
 	files, obsolete []ownFile
 	cache           cacheEdit
 }
@@ -57,15 +57,15 @@ const (
 	Skip   Action = "skip"
 )
 
-// A Kind is what a file of apply's is.
+// A Kind is the kind of a file that apply writes.
 type Kind string
 
 // The kinds.
 const (
 	Launcher Kind = "launcher"
 	Override Kind = "override"
-	// record is the kind of the file that holds the desktop's PATH. No change has it.
-	record Kind = "record"
+	// pathRecordKind is the kind of the file that holds the desktop's PATH. It is never reported as a Change.
+	pathRecordKind Kind = "record"
 )
 
 // A Change is an action on a launcher or an override.
@@ -80,8 +80,8 @@ type Change struct {
 	Note string
 }
 
-// A Program is one that the policy could steer. A program whose entries the policy
-// tells apart is several.
+// A Program is one that the policy could steer. If the policy treats a program's desktop
+// entries differently, there is one Program for each treatment.
 type Program struct {
 	Name string
 	// Entries holds the IDs of the desktop entries that start it.
@@ -95,14 +95,14 @@ type Program struct {
 	Request policy.Request
 }
 
-// A Miss is a name in the policy that no desktop entry answers to.
+// A Miss is an app name in the policy that matches no desktop entry.
 type Miss struct {
 	rules.AppName
 	// IsCommand says that a command has the name, although an icon may have been meant.
 	IsCommand bool
 }
 
-// Writable reports whether a desktop entry or a launcher can hold a text.
+// Writable reports whether text can be written into a desktop entry or a launcher.
 func Writable(text string) bool {
 	return utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
 }

@@ -44,19 +44,19 @@ func TestQuotedWordsAreReadBack(t *testing.T) {
 func TestTheCacheIsPutBack(t *testing.T) {
 	edit := cacheEdit{overrides: map[string]bool{"cad.desktop": true}}
 	cad := []string{"cad.desktop"}
-	s := section{[]listing{{"a/b", cad}, {"c/d", []string{"x.desktop", "cad.desktop"}}}, []listing{{"g/h", cad}}}
+	s := cacheSection{[]mimeListing{{"a/b", cad}, {"c/d", []string{"x.desktop", "cad.desktop"}}}, []mimeListing{{"g/h", cad}}}
 	for _, old := range []string{emptyCache, emptyCache + "c/d=x.desktop;\ne/f = x.desktop\n"} {
 		with := edit.apply(old, s)
 		if strings.Count(with, "cad.desktop;") != 3 || edit.apply(with, s) != with {
 			t.Errorf("got\n%s", with)
 		}
-		if without := edit.apply(with, section{}); without != old {
+		if without := edit.apply(with, cacheSection{}); without != old {
 			t.Errorf("got\n%swant\n%s", without, old)
 		}
 	}
 	// As update-desktop-database leaves it, and an earlier release.
 	const listed = emptyCache + "a/b=cad.desktop;\nc/d=cad.desktop;x.desktop;\n"
-	if got := edit.apply(listed, section{}); got != emptyCache+"c/d=x.desktop;\n" {
+	if got := edit.apply(listed, cacheSection{}); got != emptyCache+"c/d=x.desktop;\n" {
 		t.Errorf("got\n%s", got)
 	}
 }
@@ -64,7 +64,7 @@ func TestTheCacheIsPutBack(t *testing.T) {
 // Overrides that an earlier release wrote must be known to every later one.
 func TestTheMarkStays(t *testing.T) {
 	text := "[Desktop Entry]\nExec=a\nX-GPUSelect-Checksum=d8707e4339d65479\n"
-	f := file{id: "a.desktop", keyFile: parseKeyFile(text)}
+	f := entryFile{id: "a.desktop", keyFile: parseKeyFile(text)}
 	if !f.isOverride(false) || f.isOverride(true) {
 		t.Errorf("the checksum is now %s", checksum(f.keyFile, f.id, false))
 	}
@@ -81,11 +81,11 @@ func TestPartsAreJudgedByProgram(t *testing.T) {
 		"Exec=editor -nw\nTerminal=true", "Exec=editor %F",
 		"Exec=viewer %f\nNoDisplay=true\nMimeType=image/png;", "Exec=game\nCategories=Game;",
 	}
-	var starts []*start
+	var mainKeys []*execKey
 	for _, keys := range entries {
-		starts = append(starts, newStart(&file{keyFile: parseKeyFile("[Desktop Entry]\n" + keys)}, mainGroup, nil))
+		mainKeys = append(mainKeys, newExecKey(&entryFile{keyFile: parseKeyFile("[Desktop Entry]\n" + keys)}, mainGroup, nil))
 	}
-	parts := partsOf(starts)
+	parts := partsOf(mainKeys)
 	for name, want := range map[string]string{
 		"term": partTerminal, "files": partFiles, "panel": partDesktop, "tweaks": partSettings, "Xwayland": partDesktop,
 		"cleaner-pkexec": partRoot, "partitioner": partRoot, "top": partText, "applet": partDesktop,

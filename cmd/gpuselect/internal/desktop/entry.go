@@ -17,51 +17,53 @@ import (
 const (
 	suffix    = ".desktop"
 	mainGroup = "Desktop Entry"
-	// The keys that mark an override. They are released, like a file format.
+	// The keys that mark an override. Files on disk have them, so they must never change.
 	sourceKey   = "X-GPUSelect-Source"
 	checksumKey = "X-GPUSelect-Checksum"
 )
 
-// A file is a desktop entry on disk.
-type file struct {
+// An entryFile is a desktop entry on disk.
+type entryFile struct {
 	keyFile
 	// id is the desktop file ID, by which one entry takes precedence over another.
 	id, path string
-	// folder is the one of the search that it was found in.
+	// folder is the folder of the scope's search path in which it was found.
 	folder string
 	isLink bool
 	err    error
 }
 
-// scan returns the entries below a folder. The prefix is that of their IDs.
-func scan(folder, prefix string, parents []fs.FileInfo) ([]*file, error) {
+// scanEntries returns the entries below a folder. The prefix is that of their IDs.
+func scanEntries(folder, prefix string, parents []fs.FileInfo) ([]*entryFile, error) {
 	info, err := os.Stat(folder)
 	isFolder := func(parent fs.FileInfo) bool { return os.SameFile(parent, info) }
 	if err != nil || !info.IsDir() || slices.ContainsFunc(parents, isFolder) {
 		return nil, nil //nolint:nilerr // the desktop finds no entries there either
 	}
 	names, err := os.ReadDir(folder)
-	var files []*file
+	var files []*entryFile
 	for _, name := range names {
 		path := filepath.Join(folder, name.Name())
 		if strings.HasSuffix(path, suffix) {
-			f := read(path, prefix+name.Name())
+			f := readEntry(path, prefix+name.Name())
 			f.isLink = name.Type() == fs.ModeSymlink
 			files = append(files, f)
 			continue
 		}
-		below, belowErr := scan(path, prefix+name.Name()+"-", append(parents, info))
-		files, err = append(files, below...), cmp.Or(err, belowErr)
+		below, belowErr := scanEntries(path, prefix+name.Name()+"-", append(parents, info))
+		files = append(files, below...)
+		err = cmp.Or(err, belowErr)
 	}
 	return files, err
 }
 
-func read(path, id string) *file {
+func readEntry(path, id string) *entryFile {
 	text, err := readText(path)
-	return &file{keyFile: parseKeyFile(text), id: id, path: path, err: err}
+	return &entryFile{keyFile: parseKeyFile(text), id: id, path: path, err: err}
 }
 
-// readText neither waits for a pipe nor reads without end.
+// readText reads a small regular file. It refuses a pipe, which could block, and a file that
+// is too large.
 func readText(path string) (string, error) {
 	const most = 4 << 20
 	info, err := os.Stat(path)
@@ -75,12 +77,14 @@ func readText(path string) (string, error) {
 	return string(data), err
 }
 
-// isOverride reports whether gpuselect wrote the file, for that scope, as it is.
-func (f *file) isOverride(system bool) bool {
+// isOverride reports whether gpuselect wrote the file for the system's or a user's scope, and
+// nobody has changed it since.
+func (f *entryFile) isOverride(system bool) bool {
 	return f.isMarked() && f.get(mainGroup, checksumKey) == checksum(f.keyFile, f.id, system)
 }
 
-func (f *file) isMarked() bool { return f.get(mainGroup, checksumKey) != "" }
+// isMarked reports whether the file has an override's checksum, valid or not.
+func (f *entryFile) isMarked() bool { return f.get(mainGroup, checksumKey) != "" }
 
 // checksum tells an override as it was written from one that a menu editor has
 // changed, or that somebody has copied to another name or scope.
@@ -92,14 +96,14 @@ func checksum(entry keyFile, id string, system bool) string {
 }
 
 // name returns the ID without its ending, by which a rule may name the entry.
-func (f *file) name() string { return strings.TrimSuffix(f.id, suffix) }
+func (f *entryFile) name() string { return strings.TrimSuffix(f.id, suffix) }
 
-func (f *file) isApplication() bool {
+func (f *entryFile) isApplication() bool {
 	return f.get(mainGroup, "Type") == "Application" && !f.is("Hidden")
 }
 
 // power returns what the entry asks for.
-func (f *file) power() policy.Power {
+func (f *entryFile) power() policy.Power {
 	if f.is("PrefersNonDefaultGPU") || f.is("X-KDE-RunOnDiscreteGpu") {
 		return policy.PowerHigh
 	}
@@ -108,15 +112,15 @@ func (f *file) power() policy.Power {
 
 // isPrivileged reports whether KWin lets the entry's program do more than others,
 // such as take screenshots. It knows the program by the first word of Exec.
-func (f *file) isPrivileged() bool {
+func (f *entryFile) isPrivileged() bool {
 	return f.get(mainGroup, "X-KDE-Wayland-Interfaces") != "" ||
 		f.get(mainGroup, "X-KDE-DBUS-Restricted-Interfaces") != ""
 }
 
 // groups returns the main group, and then those of the actions.
-func (f *file) groups() []string {
+func (f *entryFile) groups() []string {
 	groups := []string{mainGroup}
-	for _, action := range items(f.get(mainGroup, "Actions")) {
+	for _, action := range splitList(f.get(mainGroup, "Actions")) {
 		groups = append(groups, "Desktop Action "+action)
 	}
 	return groups

@@ -13,7 +13,7 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 )
 
-// draftName holds a file until it is whole. No desktop reads it.
+// draftName is the name of a file until it is completely written. No desktop reads it.
 const draftName = ".gpuselect-draft"
 
 // An ownFile is a file as gpuselect writes it.
@@ -27,7 +27,7 @@ type ownFile struct {
 	launchers []string
 	// isDamaged marks a launcher that has lost its mode, as in a home that was restored.
 	isDamaged bool
-	// action is what it takes to get the file, or to be rid of it.
+	// action is what apply must do to the file.
 	action Action
 }
 
@@ -37,10 +37,10 @@ type inventory struct {
 	own map[string]ownFile
 	// edited holds the launchers that are no longer intact.
 	edited []ownFile
-	// remembered holds the sources that only an own file leads to.
-	remembered []*file
+	// remembered holds the entries outside the search path that gpuselect's files name as their source.
+	remembered []*entryFile
 	// entries holds all other desktop entries by their IDs, highest first.
-	entries map[string][]*file
+	entries map[string][]*entryFile
 	// listed holds the IDs that each folder of entries has, apart from own.
 	listed map[string]map[string]bool
 	// programFolders are those in which an earlier apply found programs.
@@ -51,9 +51,9 @@ type inventory struct {
 }
 
 func (s Scope) takeInventory() *inventory {
-	v := &inventory{own: map[string]ownFile{}, entries: map[string][]*file{}, listed: map[string]map[string]bool{}}
+	v := &inventory{own: map[string]ownFile{}, entries: map[string][]*entryFile{}, listed: map[string]map[string]bool{}}
 	for _, folder := range s.search {
-		// Another name for Folder would pass its overrides off as sources.
+		// Under another name for Folder, its overrides would be mistaken for sources.
 		if folder == s.Folder || !launcher.SameFile(folder, s.Folder) {
 			v.addEntries(s, folder)
 		}
@@ -65,13 +65,13 @@ func (s Scope) takeInventory() *inventory {
 	}
 	v.addRemembered()
 	if text, err := readText(s.pathRecord()); err == nil {
-		v.own[s.pathRecord()] = ownFile{kind: record, path: s.pathRecord(), text: text}
+		v.own[s.pathRecord()] = ownFile{kind: pathRecordKind, path: s.pathRecord(), text: text}
 	}
 	return v
 }
 
 func (v *inventory) addEntries(s Scope, folder string) {
-	files, err := scan(folder, "", nil)
+	files, err := scanEntries(folder, "", nil)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == s.Folder {
 		v.unlisted = errors.Join(v.unlisted, err)
 	} else if err != nil {
@@ -85,7 +85,7 @@ func (v *inventory) addEntries(s Scope, folder string) {
 			continue
 		}
 		v.listed[folder][f.id] = true
-		if folder == s.Folder || !f.isOverride(true) { // a user's scope looks through the system's
+		if folder == s.Folder || !f.isOverride(true) { // a user's scope ignores the system's overrides
 			v.entries[f.id] = append(v.entries[f.id], f)
 		}
 	}
@@ -141,8 +141,9 @@ func (v *inventory) addRemembered() {
 
 func (v *inventory) addEntry(path, id string) {
 	if v.entries[id] == nil {
-		f := read(path, id)
-		v.entries[id], v.remembered = []*file{f}, append(v.remembered, f)
+		f := readEntry(path, id)
+		v.entries[id] = []*entryFile{f}
+		v.remembered = append(v.remembered, f)
 	}
 }
 
@@ -150,7 +151,7 @@ func (v *inventory) addEntry(path, id string) {
 // with the path of such an entry. A menu editor and a panel copy an override, and
 // Firefox and Xfce write down the default browser's command.
 func (s Scope) startedByOthers(v *inventory) map[string]string {
-	var others []*file
+	var others []*entryFile
 	for _, id := range slices.Sorted(maps.Keys(v.entries)) {
 		others = append(others, v.entries[id]...)
 	}
@@ -159,11 +160,11 @@ func (s Scope) startedByOthers(v *inventory) map[string]string {
 		folders = append(folders, s.config+"/autostart", s.config+"/xfce4/panel")
 		onDesktop, _ := filepath.Glob(filepath.Join(s.home, "Desktop", "*"+suffix)) // an odd home matches nothing
 		for _, path := range onDesktop {
-			others = append(others, read(path, ""))
+			others = append(others, readEntry(path, ""))
 		}
 	}
 	for _, folder := range folders {
-		files, _ := scan(folder, "", nil) // what cannot be read starts nothing
+		files, _ := scanEntries(folder, "", nil) // what cannot be read starts nothing
 		others = append(others, files...)
 	}
 	users := map[string]string{}

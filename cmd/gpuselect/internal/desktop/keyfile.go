@@ -8,9 +8,9 @@ import (
 // A keyFile is the lines of a desktop entry or a MIME cache, each with its line
 // end. An edit keeps every other line as it is, and with them the comments,
 // the translations and the keys of others.
-type keyFile []line
+type keyFile []keyFileLine
 
-type line struct {
+type keyFileLine struct {
 	text string
 	// group is the one that the line is in, or starts.
 	group string
@@ -22,7 +22,7 @@ func parseKeyFile(text string) keyFile {
 	var f keyFile
 	var group string
 	for text := range strings.Lines(text) {
-		l := line{text: text}
+		l := keyFileLine{text: text}
 		switch bare := strings.TrimSpace(text); {
 		case strings.HasPrefix(bare, "["):
 			group = strings.Trim(bare, "[]")
@@ -63,7 +63,7 @@ func (f keyFile) is(key string) bool {
 
 // set replaces a key, or adds it after the last key of its group, which must exist.
 func (f *keyFile) set(group, key, value string) {
-	replacement := line{key + "=" + value + "\n", group, key, value}
+	replacement := keyFileLine{key + "=" + value + "\n", group, key, value}
 	last, found := -1, false
 	for i, l := range *f {
 		switch {
@@ -81,7 +81,7 @@ func (f *keyFile) set(group, key, value string) {
 }
 
 func (f *keyFile) remove(group, key string) {
-	*f = slices.DeleteFunc(*f, func(l line) bool { return l.group == group && l.key == key })
+	*f = slices.DeleteFunc(*f, func(l keyFileLine) bool { return l.group == group && l.key == key })
 }
 
 // The escapes of a string value.
@@ -90,7 +90,7 @@ var (
 	unescape = strings.NewReplacer(`\\`, `\`, `\n`, "\n", `\t`, "\t", `\r`, "\r", `\s`, " ").Replace
 )
 
-// items splits a list whose items hold no semicolon.
-func items(list string) []string {
+// splitList splits a list whose items hold no semicolon.
+func splitList(list string) []string {
 	return strings.FieldsFunc(list, func(r rune) bool { return r == ';' })
 }

@@ -44,9 +44,9 @@ func requestByName(name string) policy.Request {
 	return policy.Request{App: c.Name, Aliases: c.Aliases}
 }
 
-// planLaunchers plans one for the program of each steered entry, and for each
-// command that the policy names.
-func (p *planner) planLaunchers(steered [][]*start, commands []string) {
+// planLaunchers plans a launcher for the program of each steered entry, and for each command
+// that the policy names.
+func (p *planner) planLaunchers(steered [][]*execKey, commands []string) {
 	if p.scope.Bin == "" {
 		return
 	}
@@ -55,8 +55,8 @@ func (p *planner) planLaunchers(steered [][]*start, commands []string) {
 			"(`gpuselect apply --system` reaches terminals)")
 		return
 	}
-	for _, starts := range steered {
-		if name := p.commandOf(starts[0]); name != "" && p.byName[name] == nil {
+	for _, keys := range steered {
+		if name := p.commandOf(keys[0]); name != "" && p.byName[name] == nil {
 			p.planLauncher(name)
 		}
 	}
@@ -70,7 +70,7 @@ func (p *planner) planLaunchers(steered [][]*start, commands []string) {
 }
 
 // commandOf returns the name under which a start's program can be typed, or "".
-func (p *planner) commandOf(s *start) string {
+func (p *planner) commandOf(s *execKey) string {
 	name := filepath.Base(s.word)
 	if s.word == "" || !launcher.SameFile(s.file(s.word, p.folders), locate(name, "", p.folders)) {
 		return ""
@@ -78,8 +78,9 @@ func (p *planner) commandOf(s *start) string {
 	return name
 }
 
-// namedCommands returns those that a rule or a denial singles out. A pattern such
-// as "*e*" is no way to ask for a launcher in front of every tool.
+// namedCommands returns the commands that a rule or a denial names. It drops the matches of
+// patterns if there are very many, because a pattern such as "*e*" is not meant to put a
+// launcher in front of every tool.
 func (p *planner) namedCommands(commands []string) []string {
 	const mostByPattern = 50
 	spelledOut := map[string]bool{}
@@ -112,49 +113,57 @@ func (p *planner) planLauncher(name string) {
 	extraNames := p.inheritFromEntries(l)
 	l.script.Flags = p.flags(extraNames, l.request.Power)
 	path := filepath.Join(p.scope.Bin, name)
-	isSkipped := func(c Change) bool { return c.Path == path }
-	switch why := p.obstacleToLauncher(name, path); {
-	case !p.reach.Steers(l.request) || !Writable(l.script.File):
-	case p.parts[l.request.App] != "" && !p.reach.Names(l.request): // only one of its entries is named
-	case why == "":
+	// A rule may name one entry of a program of the desktop's own, and not the program.
+	isUnnamedPart := p.parts[l.request.App] != "" && !p.reach.Names(l.request)
+	if !p.reach.Steers(l.request) || !Writable(l.script.File) || isUnnamedPart {
+		return
+	}
+	why := p.obstacleToLauncher(name, path)
+	if why == "" {
 		p.byName[name] = l
-	case why != edited && !slices.ContainsFunc(p.plan.Changes, isSkipped):
+		return
+	}
+	isReported := slices.ContainsFunc(p.plan.Changes, func(c Change) bool { return c.Path == path })
+	if why != whyEdited && !isReported { // skipEdited reports the edited ones
 		p.skip(Launcher, name, path, why)
 	}
 }
 
-// inheritFromEntries gives a launcher the name and the wish of its program's entry,
-// unless the policy tells the program's entries apart. It returns the added names.
+// inheritFromEntries gives a launcher the name and the power of its program's desktop entry,
+// unless the program's entries differ in them. It returns the added names.
 func (p *planner) inheritFromEntries(l *namedLauncher) (extraNames []string) {
-	var own []*start
-	for _, starts := range p.entries {
-		if filepath.Base(starts[0].word) == l.script.Program {
-			own = append(own, starts[0])
+	var own []*execKey
+	for _, keys := range p.entries {
+		if filepath.Base(keys[0].word) == l.script.Program {
+			own = append(own, keys[0])
 		}
 	}
 	if len(own) == 0 {
 		return nil
 	}
-	main := own[max(slices.IndexFunc(own, func(s *start) bool { return !s.entry.is("NoDisplay") }), 0)]
+	main := own[0]
+	if i := slices.IndexFunc(own, func(s *execKey) bool { return !s.entry.is("NoDisplay") }); i >= 0 {
+		main = own[i]
+	}
 	if Writable(main.entry.path) {
 		l.script.Entry = main.entry.path
 	}
-	named := func(s *start) policy.Request {
+	named := func(s *execKey) policy.Request {
 		req := l.request
 		req.Aliases = slices.Concat(req.Aliases, s.extraNames)
 		return req
 	}
-	if !slices.ContainsFunc(own, func(s *start) bool { return !p.isAlike(named(s), named(main)) }) {
+	if !slices.ContainsFunc(own, func(s *execKey) bool { return !p.isAlike(named(s), named(main)) }) {
 		l.request, extraNames = named(main), main.extraNames
 	}
-	isModest := func(s *start) bool { return s.request.Power == "" && (s == main || !s.entry.is("NoDisplay")) }
-	if !slices.ContainsFunc(own, isModest) {
+	asksNoPower := func(s *execKey) bool { return s.request.Power == "" && (s == main || !s.entry.is("NoDisplay")) }
+	if !slices.ContainsFunc(own, asksNoPower) {
 		l.request.Power = main.request.Power
 	}
 	return extraNames
 }
 
-// flags returns those of `gpuselect launch`.
+// flags returns the flags that a launcher passes to `gpuselect launch`.
 func (p *planner) flags(names []string, power policy.Power) []string {
 	flags := slices.Clone(p.setup.Flags)
 	for _, name := range names {
@@ -168,8 +177,8 @@ func (p *planner) flags(names []string, power policy.Power) []string {
 
 // obstacleToLauncher says why there can be no launcher of a name, or returns "".
 func (p *planner) obstacleToLauncher(name, path string) string {
-	for _, starts := range p.entries {
-		for _, s := range starts {
+	for _, keys := range p.entries {
+		for _, s := range keys {
 			// Polkit knows a program by its path, and would not let a launcher use the display.
 			if s.runsAsRoot() && slices.Contains(strings.Fields(strings.Join(s.args, " ")), name) {
 				return s.entry.id + " starts " + name + " as root, which a launcher would disturb"
@@ -181,79 +190,52 @@ func (p *planner) obstacleToLauncher(name, path string) string {
 	case isOurs || err != nil:
 		return ""
 	case launcher.Is(path):
-		return edited
+		return whyEdited
 	}
 	return "it is not gpuselect's to replace (in a terminal, type `gpuselect run -- " + name + "`)"
 }
 
-// meetsLauncher reports whether a start goes through a launcher by name, and gets
-// from it what the policy has for the start.
-func (p *planner) meetsLauncher(s *start) bool {
+// isServedByLauncher reports whether an Exec key goes through a launcher on the PATH, and whether
+// the policy treats the two alike.
+func (p *planner) isServedByLauncher(s *execKey) bool {
 	l := p.byName[s.word]
-	return l != nil && s.searchesPath && p.scope.comesFirst(s.word, p.clickPath) && p.isAlike(l.request, s.request)
+	return p.findsLauncher(s) && p.isAlike(l.request, s.request)
 }
 
-// writeLaunchers comes after the overrides, whose commands Firefox must know.
-func (p *planner) writeLaunchers() {
-	var passedBy []string
+// findsLauncher reports whether the desktop, when it looks for an Exec key's program, finds a launcher first.
+func (p *planner) findsLauncher(s *execKey) bool {
+	return p.byName[s.word] != nil && s.searchesPath && p.scope.comesFirst(s.word, p.desktopPath)
+}
+
+// addLauncherFiles adds the launchers on the PATH to the wanted files. It runs after the
+// overrides are planned, because Firefox's launcher must know its override's command.
+func (p *planner) addLauncherFiles() {
+	var bypassed []string
 	for _, name := range slices.Sorted(maps.Keys(p.byName)) {
 		l, path := p.byName[name], filepath.Join(p.scope.Bin, name)
 		p.wanted[path] = ownFile{kind: Launcher, name: name, path: path, text: l.script.Text(p.scope.identity(path))}
-		p.list(Program{
+		p.addProgram(Program{
 			Name: l.request.App, Through: []Kind{Launcher},
 			File: l.script.File, Args: []string{l.script.File}, Request: l.request,
 		})
-		if !p.scope.comesFirst(name, p.typedPath()) {
-			passedBy = append(passedBy, name)
+		if !p.scope.comesFirst(name, p.shellPath()) {
+			bypassed = append(bypassed, name)
 		}
 	}
 	switch {
-	case len(passedBy) == 0:
-	case !slices.ContainsFunc(p.typedPath(), p.scope.isBin):
+	case len(bypassed) == 0:
+	case !slices.ContainsFunc(p.shellPath(), p.scope.isBin):
 		p.warn(p.scope.Bin + " is not on this PATH, so a program that is typed here is not steered (put it first)")
 	default:
-		p.warn("on this PATH the program comes before its launcher, so typing its name passes the policy by: " +
-			strings.Join(passedBy, ", ") + " (put " + p.scope.Bin + " first)")
+		p.warn("on this PATH the program comes before its launcher, so typing its name bypasses the policy: " +
+			strings.Join(bypassed, ", ") + " (put " + p.scope.Bin + " first)")
 	}
 }
 
-// typedPath returns the folders in which a shell looks for a program.
-func (p *planner) typedPath() []string {
+// shellPath returns the folders in which a shell looks for a program.
+func (p *planner) shellPath() []string {
 	if p.scope.system {
-		return p.clickPath
+		return p.desktopPath
 	}
 	return launcher.SearchPath()
-}
-
-// checkAutostart reports the steered programs that a login starts past their launchers.
-func (p *planner) checkAutostart() {
-	var folders []string
-	if p.scope.config != "" {
-		folders = append(folders, p.scope.config+"/autostart")
-	}
-	if p.scope.isStandard() {
-		folders = append(folders, "/etc/xdg/autostart")
-	}
-	seen := map[string]bool{}
-	for _, folder := range folders {
-		files, _ := scan(folder, "", nil) // what cannot be read starts nothing
-		for _, f := range files {
-			if !seen[f.id] && f.isApplication() {
-				p.checkAutostartEntry(newStart(f, mainGroup, p.folders))
-			}
-			seen[f.id] = true
-		}
-	}
-}
-
-func (p *planner) checkAutostartEntry(s *start) {
-	isListed := func(program Program) bool { return program.Request.App == s.request.App }
-	switch {
-	case s.needsBus() || s.word == "" && !p.reach.Names(s.request) || !slices.ContainsFunc(p.plan.Programs, isListed):
-	case s.isSteeredByHand(p.setup.GPUSelect):
-	case p.byName[s.word] != nil && s.searchesPath && p.scope.comesFirst(s.word, p.clickPath):
-	default:
-		p.skip(Launcher, s.entry.id, s.entry.path,
-			"at login it starts "+s.request.App+" past any launcher (put `gpuselect run --` before its command)")
-	}
 }

@@ -21,7 +21,7 @@ const (
 	cacheGroup   = "MIME Cache"
 	removedGroup = "Removed Associations"
 	emptyCache   = "[" + cacheGroup + "]\n"
-	// sectionHeading is released, like a file format.
+	// sectionHeading marks the section in files on disk, so it must never change.
 	sectionHeading = "# gpuselect keeps the order of programs with the lines below.\n"
 )
 
@@ -31,18 +31,18 @@ type cacheEdit struct {
 	overrides map[string]bool
 	// during is the section's order while overrides come and go, and after is
 	// the order in the end. Both keep what GLib offers without overrides.
-	during, after section
+	during, after cacheSection
 	// isShared says that the cache is a link to a lower folder's, which is in order as it is.
 	isShared bool
 }
 
-// A section is gpuselect's part of a cache. An override also hides what lower
-// folders say against its source, so that is said again, in a group that GLib reads
-// in a cache too.
-type section struct{ offered, removed []listing }
+// A cacheSection is gpuselect's part of a MIME cache. An override also hides the associations that
+// lower folders remove from its source. So the section repeats those, in a group that GLib
+// also reads in a cache.
+type cacheSection struct{ offered, removed []mimeListing }
 
-// A listing is the programs for a type of file.
-type listing struct {
+// A mimeListing is the programs for a type of file.
+type mimeListing struct {
 	mime string
 	ids  []string
 }
@@ -51,7 +51,8 @@ func (s Scope) planCache(v *inventory, plan *Plan) cacheEdit {
 	edit, staying := cacheEdit{overrides: map[string]bool{}}, map[string]bool{}
 	for _, f := range slices.Concat(plan.files, plan.obsolete) {
 		if f.kind == Override {
-			edit.overrides[f.name], staying[f.name] = true, f.action != Remove
+			edit.overrides[f.name] = true
+			staying[f.name] = f.action != Remove
 		}
 	}
 	lower := s.search[slices.Index(s.search, s.Folder)+1:]
@@ -68,17 +69,18 @@ func (s Scope) planCache(v *inventory, plan *Plan) cacheEdit {
 }
 
 // listings returns those of a group. A repeated key has its first place, and its last value.
-func listings(f keyFile, group string) []listing {
-	var all []listing
+func listings(f keyFile, group string) []mimeListing {
+	var all []mimeListing
 	places := map[string]int{}
 	for _, l := range f {
 		if l.group != group || l.key == "" {
 			continue
 		}
 		if _, seen := places[l.key]; !seen {
-			places[l.key], all = len(all), append(all, listing{mime: l.key})
+			places[l.key] = len(all)
+			all = append(all, mimeListing{mime: l.key})
 		}
-		all[places[l.key]].ids = items(l.value)
+		all[places[l.key]].ids = splitList(l.value)
 	}
 	return all
 }
@@ -91,7 +93,7 @@ func withoutOverrides(text string, overrides map[string]bool) string {
 	for _, l := range parseKeyFile(text) {
 		goesOn := strings.HasPrefix(l.text, l.key+" =") || l.text == "["+removedGroup+"]\n"
 		inSection = l.text == sectionHeading || inSection && goesOn
-		ids := items(l.value)
+		ids := splitList(l.value)
 		others := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return overrides[id] })
 		switch {
 		case inSection:
@@ -105,7 +107,7 @@ func withoutOverrides(text string, overrides map[string]bool) string {
 }
 
 // apply returns a cache that has the given section.
-func (e cacheEdit) apply(text string, s section) string {
+func (e cacheEdit) apply(text string, s cacheSection) string {
 	text = withoutOverrides(text, e.overrides)
 	if len(s.offered)+len(s.removed) == 0 {
 		return text
@@ -123,7 +125,7 @@ func (e cacheEdit) apply(text string, s section) string {
 	return text
 }
 
-func sectionLines(listings []listing) string {
+func sectionLines(listings []mimeListing) string {
 	var lines strings.Builder
 	for _, l := range listings {
 		lines.WriteString(l.mime + " =" + strings.Join(l.ids, ";") + ";\n")

@@ -12,8 +12,8 @@ import (
 // firefox, but the icon starts firefox-esr.
 func (p *planner) findMisses(commands []string) {
 	var icons, typed []policy.Request
-	for _, starts := range p.entries {
-		icons = append(icons, starts[0].request)
+	for _, keys := range p.entries {
+		icons = append(icons, keys[0].request)
 	}
 	for _, name := range commands {
 		typed = append(typed, requestByName(name))

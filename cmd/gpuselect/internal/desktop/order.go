@@ -8,13 +8,13 @@ import (
 	"strings"
 )
 
-// An order is what GLib offers for each type. It follows desktop_file_dir_unindexed_mime_lookup
+// A mimeOrder is what GLib offers for each type. It follows desktop_file_dir_unindexed_mime_lookup
 // in gio/gdesktopappinfo.c.
-type order struct {
+type mimeOrder struct {
 	aliases map[string]string
 	// listings is in the order in which the types were met. byType is keyed by their real names.
-	listings []*listing
-	byType   map[string]*listing
+	listings []*mimeListing
+	byType   map[string]*mimeListing
 	// removed holds what the folders so far have taken back from the lower ones.
 	removed map[association]bool
 	// removedBelow holds those of them that come from below the scope's folder.
@@ -23,8 +23,8 @@ type order struct {
 
 type association struct{ mime, id string }
 
-func (s Scope) orderWithoutOverrides(v *inventory, lower []string, overrides map[string]bool) *order {
-	o := &order{aliases: s.aliases(), byType: map[string]*listing{}, removed: map[association]bool{}}
+func (s Scope) orderWithoutOverrides(v *inventory, lower []string, overrides map[string]bool) *mimeOrder {
+	o := &mimeOrder{aliases: s.aliases(), byType: map[string]*mimeListing{}, removed: map[association]bool{}}
 	cache, _ := readText(s.path(cacheName)) // a missing cache lists nothing
 	// GLib reads the folder's own mimeapps.list before its cache, as it always did.
 	o.addFolder(s.Folder, withoutOverrides(cache, overrides), false, nil)
@@ -39,7 +39,7 @@ func (s Scope) orderWithoutOverrides(v *inventory, lower []string, overrides map
 	}
 	// A source in a folder that this process does not search keeps its types, at the end.
 	for _, f := range v.remembered {
-		for _, mime := range items(f.get(mainGroup, "MimeType")) {
+		for _, mime := range splitList(f.get(mainGroup, "MimeType")) {
 			o.addProgram(strings.TrimSpace(mime), f.id)
 		}
 	}
@@ -48,8 +48,8 @@ func (s Scope) orderWithoutOverrides(v *inventory, lower []string, overrides map
 
 // addFolder appends what a folder's cache lists, except for the IDs that a higher
 // folder has an entry for. Below the scope's own, what its mimeapps.list adds comes first.
-func (o *order) addFolder(folder, cache string, isBelow bool, higher []map[string]bool) {
-	choices := read(filepath.Join(folder, "mimeapps.list"), "").keyFile
+func (o *mimeOrder) addFolder(folder, cache string, isBelow bool, higher []map[string]bool) {
+	choices := readEntry(filepath.Join(folder, "mimeapps.list"), "").keyFile
 	// The system's section may take programs back too.
 	choices = append(choices, parseKeyFile(cache)...)
 	removed := map[association]bool{}
@@ -80,7 +80,7 @@ func (o *order) addFolder(folder, cache string, isBelow bool, higher []map[strin
 	maps.Copy(o.removed, removed)
 }
 
-func (o *order) addProgram(mime, id string) {
+func (o *mimeOrder) addProgram(mime, id string) {
 	name := o.realName(mime)
 	isWritable := strings.Contains(mime, "/") && !strings.ContainsAny(mime, "=[]#\n") && !strings.ContainsAny(id, ";\n")
 	if o.removed[association{name, id}] || !isWritable {
@@ -89,25 +89,27 @@ func (o *order) addProgram(mime, id string) {
 	l := o.byType[name]
 	if l == nil {
 		// Under the first of its names, it replaces the line that GLib reads first.
-		l = &listing{mime: mime}
-		o.byType[name], o.listings = l, append(o.listings, l)
+		l = &mimeListing{mime: mime}
+		o.byType[name] = l
+		o.listings = append(o.listings, l)
 	}
 	if !slices.Contains(l.ids, id) {
 		l.ids = append(l.ids, id)
 	}
 }
 
-func (o *order) realName(mime string) string { return cmp.Or(o.aliases[mime], mime) }
+func (o *mimeOrder) realName(mime string) string { return cmp.Or(o.aliases[mime], mime) }
 
-func (o *order) sectionFor(overrides map[string]bool) section {
-	s := section{offered: o.upToTheLast(overrides)}
+func (o *mimeOrder) sectionFor(overrides map[string]bool) cacheSection {
+	s := cacheSection{offered: o.upToTheLast(overrides)}
 	for _, a := range o.removedBelow {
 		if !overrides[a.id] {
 			continue
 		}
-		i := slices.IndexFunc(s.removed, func(l listing) bool { return l.mime == a.mime })
+		i := slices.IndexFunc(s.removed, func(l mimeListing) bool { return l.mime == a.mime })
 		if i < 0 {
-			i, s.removed = len(s.removed), append(s.removed, listing{mime: a.mime})
+			i = len(s.removed)
+			s.removed = append(s.removed, mimeListing{mime: a.mime})
 		}
 		s.removed[i].ids = append(s.removed[i].ids, a.id)
 	}
@@ -116,17 +118,17 @@ func (o *order) sectionFor(overrides map[string]bool) section {
 
 // upToTheLast returns each listing that has an override, up to the last of those.
 // The lower folders give the rest. What the folder's own cache lists comes before any.
-func (o *order) upToTheLast(overrides map[string]bool) []listing {
-	var needed []listing
+func (o *mimeOrder) upToTheLast(overrides map[string]bool) []mimeListing {
+	var needed []mimeListing
 	for _, l := range o.listings {
 		for i, id := range slices.Backward(l.ids) {
 			if overrides[id] {
-				needed = append(needed, listing{l.mime, l.ids[:i+1]})
+				needed = append(needed, mimeListing{l.mime, l.ids[:i+1]})
 				break
 			}
 		}
 	}
-	slices.SortFunc(needed, func(a, b listing) int { return cmp.Compare(a.mime, b.mime) })
+	slices.SortFunc(needed, func(a, b mimeListing) int { return cmp.Compare(a.mime, b.mime) })
 	return needed
 }
 

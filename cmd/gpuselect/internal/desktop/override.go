@@ -13,53 +13,53 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/launcher"
 )
 
-// reachEntry makes the starts of a steered entry go through gpuselect: by the
-// launchers that they meet anyway, or else by an override.
-func (p *planner) reachEntry(starts []*start) {
-	main, entry := starts[0], starts[0].entry
+// steerEntry makes each Exec key of a steered entry go through gpuselect: by a launcher on the
+// PATH if it finds one, and otherwise by an override.
+func (p *planner) steerEntry(keys []*execKey) {
+	main, entry := keys[0], keys[0].entry
 	if p.found.entries[entry.id][0].isMarked() {
 		return // an override that has been edited is somebody else's, and steers as it is
 	}
-	var passing []*start
-	for _, s := range starts {
+	var bypassing []*execKey
+	for _, s := range keys {
 		// An action that starts another program is that program's business, unless a rule names it.
 		isOwn := s.request.App == main.request.App || p.reach.Names(s.request) && p.isInstalled(s)
-		if isOwn && !s.needsBus() && !p.meetsLauncher(s) {
-			passing = append(passing, s)
+		if isOwn && !s.needsDBus() && !p.isServedByLauncher(s) {
+			bypassing = append(bypassing, s)
 		}
 	}
 	through := Launcher
-	if len(passing) > 0 || entry.is("DBusActivatable") || main.needsBus() {
-		if f, err := p.obstacleToOverride(starts); err != nil {
+	if len(bypassing) > 0 || entry.is("DBusActivatable") || main.needsDBus() {
+		if f, err := p.obstacleToOverride(keys); err != nil {
 			p.skip(Override, entry.id, f.path, err.Error())
 			return
 		}
-		if err := p.override(main, passing); err != nil {
+		if err := p.override(main, bypassing); err != nil {
 			p.skip(Override, entry.id, entry.path, err.Error())
 			return
 		}
 		through = Override
 	}
-	if !slices.Contains(passing, main) {
-		p.tellMozilla(main, main.args[0])
+	if !slices.Contains(bypassing, main) {
+		p.setMozillaCommand(main, main.args[0])
 	}
-	p.list(Program{
+	p.addProgram(Program{
 		Name: main.program, Entries: []string{entry.id}, Through: []Kind{through},
 		File: main.file(main.args[0], p.folders), Args: main.args, Request: main.request,
 	})
 }
 
 // obstacleToOverride says why an entry can have no override, and which file that is about.
-func (p *planner) obstacleToOverride(starts []*start) (*file, error) {
-	main, entry := starts[0], starts[0].entry
-	hasNoCommand := func(s *start) bool { return len(s.args) == 0 }
-	inPlace := p.inPlace(entry.id)
+func (p *planner) obstacleToOverride(keys []*execKey) (*entryFile, error) {
+	main, entry := keys[0], keys[0].entry
+	hasNoCommand := func(s *execKey) bool { return len(s.args) == 0 }
+	inPlace := p.foreignEntry(entry.id)
 	switch {
 	case entry.isPrivileged():
 		return entry, errors.New("an override would lose what KWin grants it, so its icon is not steered")
 	case main.runsAsRoot():
 		return entry, errors.New("it starts its program as root, which drops the variables that steer")
-	case main.needsBus() || entry.is("DBusActivatable") && slices.ContainsFunc(starts, hasNoCommand):
+	case main.needsDBus() || entry.is("DBusActivatable") && slices.ContainsFunc(keys, hasNoCommand):
 		return entry, errors.New("only D-Bus can start it")
 	case isNoExec(p.scope.store()) && p.isMozilla(main):
 		return entry, errors.New("on a noexec mount, an override would keep it from knowing that it is the default")
@@ -77,12 +77,12 @@ func (p *planner) obstacleToOverride(starts []*start) (*file, error) {
 }
 
 // override plans the copy of an entry in which some starts begin with launchers.
-func (p *planner) override(main *start, starts []*start) error {
+func (p *planner) override(main *execKey, keys []*execKey) error {
 	source := main.entry
 	entry := slices.Clone(source.keyFile)
 	launchers := map[string]ownFile{}
 	own := ownFile{kind: Override, name: source.id, path: p.scope.path(source.id)}
-	for _, s := range starts {
+	for _, s := range keys {
 		f, err := p.launcherOf(s, launchers)
 		if err != nil {
 			return err
@@ -95,12 +95,13 @@ func (p *planner) override(main *start, starts []*start) error {
 			command = "/bin/sh " + command
 		}
 		entry.set(s.group, "Exec", command)
-		launchers[f.path], own.launchers = f, append(own.launchers, f.path)
+		launchers[f.path] = f
+		own.launchers = append(own.launchers, f.path)
 	}
 	if source.is("DBusActivatable") {
 		entry.set(mainGroup, "DBusActivatable", "false") // or the desktop would not read Exec
 	}
-	if path := p.goesWithProgram(main); path != "" && entry.get(mainGroup, "TryExec") == "" {
+	if path := p.tryExecFor(main); path != "" && entry.get(mainGroup, "TryExec") == "" {
 		entry.set(mainGroup, "TryExec", escape(path))
 	}
 	entry.set(mainGroup, sourceKey, escape(source.path))
@@ -109,19 +110,19 @@ func (p *planner) override(main *start, starts []*start) error {
 
 	p.wanted[own.path] = own
 	maps.Copy(p.wanted, launchers)
-	if slices.Contains(starts, main) {
-		p.tellMozilla(main, own.launchers[0])
+	if slices.Contains(keys, main) {
+		p.setMozillaCommand(main, own.launchers[0])
 	}
-	if len(starts) > 0 && quoteWord(p.scope.store()) != p.scope.store() {
+	if len(keys) > 0 && quoteWord(p.scope.store()) != p.scope.store() {
 		p.warn(p.scope.store() + " needs quotes in a desktop entry, which xdg-open cannot read on some desktops")
 	}
 	return nil
 }
 
-// launcherOf returns the launcher that takes the place of a start's first word, and
-// has its name, since desktops match windows by that. The launchers of the entry's
-// earlier starts are taken.
-func (p *planner) launcherOf(s *start, taken map[string]ownFile) (ownFile, error) {
+// launcherOf returns the launcher that replaces the first word of an Exec key. It has that
+// word's name, because desktops match windows to entries by it. taken holds the launchers of
+// the entry's earlier keys.
+func (p *planner) launcherOf(s *execKey, taken map[string]ownFile) (ownFile, error) {
 	first := s.args[0]
 	for n := 1; ; n++ {
 		folder := plainName(s.entry.name())
@@ -142,7 +143,9 @@ func (p *planner) launcherOf(s *start, taken map[string]ownFile) (ownFile, error
 		f.text = script.Text(p.scope.identity(f.path))
 		_, err := os.Lstat(f.path)
 		_, isOurs := p.found.own[f.path]
-		if other, isTaken := taken[f.path]; (isOurs || err != nil) && (!isTaken || other.text == f.text) {
+		other, isTaken := taken[f.path]
+		isForeign, isInUse := err == nil && !isOurs, isTaken && other.text != f.text
+		if !isForeign && !isInUse {
 			return f, nil
 		}
 	}
@@ -163,9 +166,9 @@ func plainName(name string) string {
 	return fmt.Sprintf("%x-%.100s", sum[:4], plain)
 }
 
-// goesWithProgram returns a file that goes when the entry's program is removed, or
-// "". As an override's TryExec it takes the icon away with the program.
-func (p *planner) goesWithProgram(main *start) string {
+// tryExecFor returns a file that disappears when the entry's program is removed, or "".
+// With it as TryExec, the override's icon disappears too.
+func (p *planner) tryExecFor(main *execKey) string {
 	if id := main.entry.get(mainGroup, "X-Flatpak"); id != "" {
 		if exported := filepath.Join(main.entry.path, "../../../bin", id); launcher.IsExecutable(exported) {
 			return exported
@@ -181,37 +184,3 @@ func (p *planner) goesWithProgram(main *start) string {
 }
 
 func isAbsolute(word string) bool { return strings.HasPrefix(word, "/") }
-
-var mozillas = strings.Fields("firefox thunderbird librewolf waterfox floorp icecat seamonkey betterbird")
-
-// isMozilla reports whether a start's first word is Firefox or one of its kin.
-func (p *planner) isMozilla(s *start) bool {
-	if s.word != s.args[0] {
-		return false
-	}
-	file, _ := filepath.EvalSymlinks(s.file(s.word, p.folders)) // it is installed
-	_, err := os.Stat(filepath.Join(file, "../application.ini"))
-	isKin := func(name string) bool { return strings.HasPrefix(s.program, name) }
-	return err == nil || slices.ContainsFunc(mozillas, isKin)
-}
-
-// tellMozilla has the launcher by name tell Firefox which command its entry now
-// starts with, so that it is the default browser also when its name is typed.
-func (p *planner) tellMozilla(main *start, command string) {
-	if !p.isMozilla(main) {
-		return
-	}
-	if l := p.byName[filepath.Base(main.word)]; l != nil && l.script.Entry == main.entry.path {
-		l.script.Mozilla = command
-	}
-	// Fedora's script sets the variable to its own path, whatever it was.
-	file := main.file(main.word, p.folders)
-	script, _ := readText(file) // a large file is no script
-	for line := range strings.Lines(script) {
-		value, sets := strings.CutPrefix(strings.TrimPrefix(line, "export "), "MOZ_APP_LAUNCHER=")
-		if sets && !strings.Contains(value, "MOZ_APP_LAUNCHER") {
-			p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program +
-				" may ask to be made the default, although it still is")
-		}
-	}
-}

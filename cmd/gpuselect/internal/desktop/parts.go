@@ -10,9 +10,9 @@ import (
 	"github.com/gpuselect/gpuselect/internal/ident"
 )
 
-// Parts holds the programs that are the desktop's own, by name, with what each is.
-// They are steered only by a rule or a denial that names them. What a terminal or
-// a file manager starts inherits its variables, and the rest have no use for a choice.
+// Parts holds the programs that are parts of the desktop itself, by name, with what each is.
+// They are steered only by a rule or a denial that names them. Steering a terminal or a file
+// manager would steer all that it starts, and the others gain nothing from it.
 type Parts map[string]string
 
 // What the desktop's own programs are.
@@ -32,15 +32,16 @@ var partsByCategory = []struct{ category, part string }{
 	{"Settings", partSettings}, {"DesktopSettings", partSettings}, {"System", partSettings}, {"Core", partDesktop},
 }
 
-// partByNature returns what one entry shows its whole program to be, or "".
-func (s *start) partByNature() string {
+// partByOneEntry returns which part of the desktop a program is, where one entry is enough to
+// tell. Otherwise it returns "".
+func (s *execKey) partByOneEntry() string {
 	switch {
 	case s.runsAsRoot():
 		return partRoot
 	case s.entry.isPrivileged():
 		return partDesktop
 	}
-	categories := items(s.entry.get(mainGroup, "Categories"))
+	categories := splitList(s.entry.get(mainGroup, "Categories"))
 	for _, row := range partsByCategory {
 		if slices.Contains(categories, row.category) {
 			return row.part
@@ -49,9 +50,9 @@ func (s *start) partByNature() string {
 	return ""
 }
 
-// partByUse returns what a program is if it has no entries but such as this, or "".
-// Emacs, for one, has an entry for a terminal beside its usual one.
-func (s *start) partByUse() string {
+// partByAllEntries returns which part of the desktop a program is if all its entries are like this
+// one, or "". Emacs, for example, has an entry for a terminal beside its usual one.
+func (s *execKey) partByAllEntries() string {
 	switch e := s.entry; {
 	case e.is("Terminal"):
 		return partText
@@ -63,18 +64,20 @@ func (s *start) partByUse() string {
 	return ""
 }
 
-// partsOf judges by the program, and not by the entry, given the main start of each.
-func partsOf(starts []*start) Parts {
+// partsOf finds the desktop's own programs, given the main Exec key of each entry. It judges
+// each program by all its entries.
+func partsOf(keys []*execKey) Parts {
 	parts, byUse, isApp := Parts{}, Parts{}, map[string]bool{}
-	for _, s := range starts {
-		if part := s.partByNature(); part != "" {
+	for _, s := range keys {
+		if part := s.partByOneEntry(); part != "" {
 			parts[s.program] = cmp.Or(parts[s.program], part)
 		}
 		if s.runsAsRoot() && s.inner != "" {
 			parts[s.inner] = partRoot
 		}
-		use := s.partByUse()
-		byUse[s.program], isApp[s.program] = use, isApp[s.program] || use == ""
+		use := s.partByAllEntries()
+		byUse[s.program] = use
+		isApp[s.program] = isApp[s.program] || use == ""
 	}
 	for program, use := range byUse {
 		if !isApp[program] {
@@ -85,7 +88,7 @@ func partsOf(starts []*start) Parts {
 }
 
 // of returns what a start's program is, or "". Behind an unknown wrapper, either may be the program.
-func (p Parts) of(s *start) string {
+func (p Parts) of(s *execKey) string {
 	return cmp.Or(p[s.program], p.Of(s.request.App), p[s.inner])
 }
 
@@ -98,7 +101,7 @@ func (p Parts) Of(names ...string) string {
 	for _, name := range names {
 		name = ident.AppName(name)
 		isMenu := func(menu string) bool { return strings.EqualFold(menu, name) }
-		if slices.Contains(compositors, name) || slices.ContainsFunc(menus, isMenu) {
+		if slices.Contains(compositors, name) || slices.ContainsFunc(menuProcesses, isMenu) {
 			return partDesktop
 		}
 		if p[name] != "" {
@@ -115,18 +118,18 @@ func ReadParts(root string) Parts {
 	if err != nil {
 		scope = SystemScope()
 	}
-	byID := map[string]*start{}
+	byID := map[string]*execKey{}
 	for _, folder := range slices.Backward(scope.search) {
-		files, _ := scan(filepath.Join(root, folder), "", nil) // an entry that cannot be read shows nothing
+		files, _ := scanEntries(filepath.Join(root, folder), "", nil) // an entry that cannot be read shows nothing
 		for _, f := range files {
 			if f.isApplication() && !f.isMarked() {
-				byID[f.id] = newStart(f, mainGroup, nil)
+				byID[f.id] = newExecKey(f, mainGroup, nil)
 			}
 		}
 	}
-	var starts []*start
+	var keys []*execKey
 	for _, id := range slices.Sorted(maps.Keys(byID)) {
-		starts = append(starts, byID[id])
+		keys = append(keys, byID[id])
 	}
-	return partsOf(starts)
+	return partsOf(keys)
 }

@@ -35,7 +35,9 @@ func UserScope() (Scope, error) {
 	}
 	shared := withFlatpak(withStores(dataDirs()), filepath.Join(data, "flatpak"))
 	s := newScope(data, false, append([]string{data}, shared...))
-	s.Bin, s.home, s.config = userFolder("", ".local/bin"), userFolder("", ""), userFolder("XDG_CONFIG_HOME", ".config")
+	s.home = userFolder("", "")
+	s.Bin = userFolder("", ".local/bin")
+	s.config = userFolder("XDG_CONFIG_HOME", ".config")
 	return s, nil
 }
 

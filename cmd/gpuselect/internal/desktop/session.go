@@ -18,27 +18,27 @@ type Session struct {
 	Environ []string
 }
 
-// menus are the processes that start programs at a click, as the kernel names
+// menuProcesses are the processes that start programs at a click, as the kernel names
 // them. A window manager comes after the panels that it may run beside.
-var menus = strings.Fields(`gnome-shell plasmashell cinnamon xfce4-panel mate-panel lxqt-panel lxpanel
+var menuProcesses = strings.Fields(`gnome-shell plasmashell cinnamon xfce4-panel mate-panel lxqt-panel lxpanel
 	budgie-panel cosmic-panel gala enlightenment sway Hyprland niri river labwc wayfire weston
 	i3 awesome bspwm dwm openbox fluxbox icewm qtile`)
 
 // Session finds the scope's desktop among the processes in proc.
 func (s Scope) Session(proc string) Session {
-	found, rank := Session{Environ: os.Environ()}, len(menus)
+	found, rank := Session{Environ: os.Environ()}, len(menuProcesses)
 	if s.system {
 		return found
 	}
 	processes, _ := filepath.Glob(proc + "/[0-9]*") // without any, this process stands in
 	for _, process := range processes {
 		comm, _ := os.ReadFile(process + "/comm") // it may have ended
-		i := slices.Index(menus[:rank], strings.TrimSpace(string(comm)))
+		i := slices.Index(menuProcesses[:rank], strings.TrimSpace(string(comm)))
 		if i < 0 {
 			continue
 		}
 		environ, _ := os.ReadFile(process + "/environ") // another user's cannot be read
-		session := Session{menus[i], strings.FieldsFunc(string(environ), func(r rune) bool { return r == 0 })}
+		session := Session{menuProcesses[i], strings.FieldsFunc(string(environ), func(r rune) bool { return r == 0 })}
 		if filepath.Clean(session.getenv("HOME")) == s.home {
 			found, rank = session, i
 		}
@@ -63,9 +63,9 @@ var usualFolders = []string{localBin, "/usr/bin", "/bin", "/usr/local/games", "/
 // saw. It serves over SSH, and at a login before the desktop has started.
 func (s Scope) pathRecord() string { return filepath.Join(s.store(), ".desktop-path") }
 
-// clickPath returns the PATH in which a click looks for a program, and whether that
+// desktopPath returns the PATH in which a click looks for a program, and whether that
 // is known or only this process's.
-func (s Scope) clickPath(session Session, v *inventory) (path string, isKnown bool) {
+func (s Scope) desktopPath(session Session, v *inventory) (path string, isKnown bool) {
 	recorded, isRecorded := v.own[s.pathRecord()]
 	switch {
 	case s.system && s.Bin == localBin:
@@ -77,8 +77,8 @@ func (s Scope) clickPath(session Session, v *inventory) (path string, isKnown bo
 }
 
 // programFolders returns all the folders in which programs may be installed.
-func (s Scope) programFolders(clickPath, remembered []string) []string {
-	all := slices.Concat(clickPath, launcher.SearchPath())
+func (s Scope) programFolders(desktopPath, remembered []string) []string {
+	all := slices.Concat(desktopPath, launcher.SearchPath())
 	if s.system && s.Bin == localBin { // others cannot start what is in root's home
 		home := userFolder("", "") + "/"
 		all = slices.DeleteFunc(all, func(folder string) bool { return home != "/" && strings.HasPrefix(folder, home) })

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// madeName lists what did not exist before, relative to the list's folder, so that
-// it goes with the last of gpuselect's files.
+// madeName is the file that lists the folders and files which apply had to create, relative to
+// the list's own folder. They are removed with the last of gpuselect's files.
 const madeName = ".gpuselect-made"
 
 // A writer puts whole files in place, and remembers the folders that it makes for them.
@@ -38,8 +38,8 @@ func (s Scope) newWriter() *writer {
 // is written to; an earlier release kept its list beside the overrides.
 func (w *writer) lists() []string { return []string{w.scope.store(), w.scope.Folder} }
 
-// write puts a whole file in place in one step. One that it replaces keeps its mode,
-// but for what its owner needs.
+// write replaces or creates a file atomically. A file that it replaces keeps its mode, except
+// that it becomes executable for its owner if mode is.
 func (w *writer) write(path, text string, mode fs.FileMode, replace bool) error {
 	if _, err := os.Stat(filepath.Dir(path)); errors.Is(err, fs.ErrNotExist) {
 		if err := w.makeFolder(filepath.Dir(path)); err != nil {
@@ -86,8 +86,8 @@ func (w *writer) makeFolder(path string) error {
 	return w.saveList()
 }
 
-// makeRoomFor lists a file that is about to be made.
-func (w *writer) makeRoomFor(path string) error {
+// recordCreated adds a file that is about to be created to the list of what apply has made.
+func (w *writer) recordCreated(path string) error {
 	if err := w.mkdirAll(w.scope.store()); err != nil {
 		return err
 	}
@@ -168,7 +168,8 @@ func (w *writer) removeMade() error {
 	return errors.Join(errs...)
 }
 
-// rename without replace spares a file that has appeared since the plan was made.
+// rename moves a file. Without replace, it fails if the target has appeared since the plan was
+// made.
 func rename(from, to string, replace bool) error {
 	if !replace {
 		err := unix.Renameat2(unix.AT_FDCWD, from, unix.AT_FDCWD, to, unix.RENAME_NOREPLACE)
@@ -182,8 +183,8 @@ func rename(from, to string, replace bool) error {
 	return os.Rename(from, to)
 }
 
-// overwrite gives a file a text that is no longer than its own, which takes no
-// free space. To cut its end off, as an undo mostly does, is one step.
+// overwrite replaces a file's text in place with one that is no longer, which needs no free
+// space. If it only has to cut the end off, as an undo mostly does, that is atomic.
 func overwrite(path, text string) error {
 	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
@@ -200,7 +201,8 @@ func overwrite(path, text string) error {
 
 func isFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }
 
-// remove looks first, so that a folder which is read-only and in order is no error.
+// remove removes a file if it exists. It looks first, so that a missing file on a read-only
+// file system is no error.
 func remove(path string) error {
 	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, unix.ENOTDIR) {
 		return nil

@@ -14,7 +14,7 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// A Lint is what is suspect in a policy, on a fleet.
+// A Lint holds the likely mistakes that Check found in a policy.
 type Lint struct {
 	Warnings []policy.Diagnostic
 	// Unmatched holds the places of the entries that match no GPU anywhere.
@@ -29,23 +29,14 @@ type Lint struct {
 func Check(f *Fleet, p *policy.Policy, program *rules.Program, named bool) Lint {
 	survey := program.Survey()
 	trials, untried := additionTrials(p, program)
-	var undone sync.Map // by kind of machine
+	var cache trialCache
 	warnings := make([]policy.Diagnostic, len(trials))
 	unread := each(f, func(name string, m *hw.Machine) ([]policy.Diagnostic, error) {
 		if !named {
 			name = ""
 		}
 		survey.Add(name, rules.FactsOf(m))
-		if len(trials) == 0 {
-			return nil, nil
-		}
-		try, _ := undone.LoadOrStore(string(anonymous(m)), sync.OnceValue(func() (all []policy.Diagnostic) {
-			for _, trial := range trials {
-				all = append(all, trial.on(m))
-			}
-			return all
-		}))
-		return try.(func() []policy.Diagnostic)(), nil
+		return cache.run(trials, m), nil
 	}, func(name string, found []policy.Diagnostic) {
 		for i, w := range found {
 			if w.Message == "" || warnings[i].Message != "" {
@@ -65,6 +56,23 @@ func Check(f *Fleet, p *policy.Policy, program *rules.Program, named bool) Lint 
 			untried, untried+len(trials)))
 	}
 	return lint
+}
+
+// A trialCache runs the trials only once for machines that are alike. It is safe for concurrent use.
+type trialCache struct{ byMachine sync.Map }
+
+// run returns the result of each trial on a machine.
+func (c *trialCache) run(trials []additionTrial, m *hw.Machine) []policy.Diagnostic {
+	if len(trials) == 0 {
+		return nil
+	}
+	results, _ := c.byMachine.LoadOrStore(string(anonymous(m)), sync.OnceValue(func() (all []policy.Diagnostic) {
+		for _, trial := range trials {
+			all = append(all, trial.on(m))
+		}
+		return all
+	}))
+	return results.(func() []policy.Diagnostic)()
 }
 
 // An additionTrial shows whether a rule's env or args undo its choice, by

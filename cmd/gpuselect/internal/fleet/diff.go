@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -43,7 +42,8 @@ func changeOf(m rules.Move) Change {
 	return Change{Request: m.Request, OnBattery: m.OnBattery, Old: outcome(m.Old), New: outcome(m.New), Edits: m.Edits}
 }
 
-// A Doubt is the machines on which an entry keeps a comparison from being complete.
+// A Doubt names a rule or denial that keeps a comparison from being complete, and the machines
+// on which it does.
 type Doubt struct {
 	Source   policy.Pos `json:"source"`
 	Message  string     `json:"message"`
@@ -99,7 +99,8 @@ func (c *comparer) on(_ string, m *hw.Machine) (*machineResult, error) {
 	return complete.(func() (*machineResult, error))()
 }
 
-// anonymous is the same for machines that differ only in their names and serial numbers.
+// anonymous returns a key that is the same for machines which differ only in their names and
+// serial numbers.
 func anonymous(m *hw.Machine) []byte {
 	like := hw.Machine{Host: hw.Host{OS: m.Host.OS}, GPUs: slices.Clone(m.GPUs)}
 	for i := range like.GPUs {
@@ -117,20 +118,22 @@ func anonymous(m *hw.Machine) []byte {
 func (r *machineResult) addConfirmed(m *hw.Machine, possible [][]rules.Move) error {
 	const maxGroups = 500
 	// A request that changes does so again with each power and backend that it could ask for.
-	told := map[string]bool{}
+	reported := map[string]bool{}
 	keyOf := func(c Change) string {
 		c.Request.Power, c.Request.Backend = "", ""
 		return fmt.Sprint(c.Request, c.OnBattery)
 	}
 	for _, c := range r.changes {
-		told[keyOf(c)] = told[keyOf(c)] || c.Request.Power == "" && c.Request.Backend == ""
+		if c.Request.Power == "" && c.Request.Backend == "" {
+			reported[keyOf(c)] = true
+		}
 	}
 	for i, group := range possible {
 		if i == maxGroups {
 			r.unsure = append(r.unsure, policy.Diagnostic{Message: "there are too many kinds of start to prepare each"})
 			break
 		}
-		group = slices.DeleteFunc(group, func(move rules.Move) bool { return told[keyOf(changeOf(move))] })
+		group = slices.DeleteFunc(group, func(move rules.Move) bool { return reported[keyOf(changeOf(move))] })
 		if len(group) == 0 {
 			continue
 		}
@@ -138,77 +141,15 @@ func (r *machineResult) addConfirmed(m *hw.Machine, possible [][]rules.Move) err
 		if err != nil {
 			return err
 		}
-		for j := 0; edits != nil && j < len(group); j++ {
-			change := changeOf(group[j])
+		if edits == nil {
+			continue
+		}
+		for _, move := range group {
+			change := changeOf(move)
 			change.Edits, change.For = edits, title
-			r.changes, told[keyOf(change)] = append(r.changes, change), true
+			r.changes = append(r.changes, change)
+			reported[keyOf(change)] = true
 		}
 	}
 	return nil
-}
-
-// A tally groups the machines by their results.
-type tally struct {
-	changes map[changeKey]*Change
-	// order holds the keys of changes as they came.
-	order   []changeKey
-	doubts  map[policy.Diagnostic]int
-	unsure  []Doubt
-	notes   []string
-	failing []string
-}
-
-type changeKey struct {
-	request, edits string
-	onBattery      hw.Flag
-	from, to       Outcome
-}
-
-func (t *tally) add(name string, r *machineResult) {
-	if r.failed {
-		t.failing = append(t.failing, name)
-	}
-	for _, c := range r.changes {
-		key := changeKey{c.Request.String(), fmt.Sprintf("%q%q", c.Edits, c.For), c.OnBattery, c.Old, c.New}
-		if t.changes[key] == nil {
-			t.changes[key], t.order = &c, append(t.order, key)
-		}
-		t.changes[key].Machines = append(t.changes[key].Machines, name)
-	}
-	for _, u := range r.unsure {
-		if _, known := t.doubts[u]; !known {
-			t.doubts[u], t.unsure = len(t.unsure), append(t.unsure, Doubt{Source: u.Pos, Message: u.Message})
-		}
-		doubt := &t.unsure[t.doubts[u]]
-		doubt.Machines = append(doubt.Machines, name)
-	}
-	for _, note := range r.notes {
-		if !slices.Contains(t.notes, note) {
-			t.notes = append(t.notes, note)
-		}
-	}
-}
-
-func (t *tally) difference() Difference {
-	d := Difference{Changes: []Change{}, Adjustments: []Change{}, Warnings: []string{}}
-	d.Unsure = append([]Doubt{}, t.unsure...)
-	slices.SortStableFunc(t.order, func(a, b changeKey) int {
-		return cmp.Or(cmp.Compare(b.to.concern(), a.to.concern()), cmp.Compare(a.request, b.request))
-	})
-	for _, key := range t.order {
-		if c := t.changes[key]; c.Old.GPU != c.New.GPU || c.Old.Backend != c.New.Backend {
-			d.Changes = append(d.Changes, *c)
-		} else {
-			d.Adjustments = append(d.Adjustments, *c)
-		}
-	}
-	for _, note := range t.notes {
-		d.Warnings = append(d.Warnings, note+"; --app, --user, --tag and --backend narrow the comparison")
-	}
-	if len(t.failing) > 0 {
-		d.Warnings = append(d.Warnings, fmt.Sprintf(
-			"an expression of the new policy fails on %d of the machines; `check --machine` on %s says which",
-			len(t.failing), t.failing[0]))
-	}
-	return d
 }

@@ -33,8 +33,8 @@ func outcome(c rules.Candidate) Outcome {
 	return Outcome{c.GPU.ID, c.GPU.Name, c.Backend, c.RuleName()}
 }
 
-// concern is highest for no GPU, then for software.
-func (o Outcome) concern() int {
+// severity is highest for no GPU, then for software.
+func (o Outcome) severity() int {
 	switch o.GPU {
 	case "":
 		return 2
@@ -72,7 +72,7 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 			return handle, err
 		}
 		k := key{Outcome: outcomeOf(d)}
-		if k.concern() > 0 || d.Failed() {
+		if k.severity() > 0 || d.Failed() {
 			k.warnings = strings.Join(d.Warnings(), separator)
 		}
 		return unique.Make(k), nil
@@ -87,7 +87,7 @@ func Plan(f *Fleet, program *rules.Program, req policy.Request) ([]Group, []Fail
 		groups[index[handle]].Machines = append(groups[index[handle]].Machines, name)
 	})
 	slices.SortStableFunc(groups, func(a, b Group) int {
-		return cmp.Or(cmp.Compare(b.concern(), a.concern()), cmp.Compare(len(b.Machines), len(a.Machines)))
+		return cmp.Or(cmp.Compare(b.severity(), a.severity()), cmp.Compare(len(b.Machines), len(a.Machines)))
 	})
 	return groups, failures, nil
 }

@@ -17,8 +17,9 @@ import (
 	"github.com/gpuselect/gpuselect/selector"
 )
 
-// A sample is one of the kinds of start that a launch treats differently.
-type sample struct {
+// A sampleStart is one kind of start, such as Chromium on Wayland. A launch treats each kind
+// differently.
+type sampleStart struct {
 	// title is empty for the plainest.
 	title   string
 	command []string
@@ -31,7 +32,7 @@ var (
 	onWayland  = []string{"DISPLAY=:0", "WAYLAND_DISPLAY=wayland-0"}
 	asLauncher = []selector.LaunchOption{selector.AsLauncher()}
 
-	samples = []sample{
+	samples = []sampleStart{
 		{"", []string{"program"}, onX11, nil},
 		{"Chromium", []string{"chromium"}, onX11, nil},
 		{"a start on Wayland", []string{"program"}, onWayland, nil},
@@ -44,39 +45,39 @@ var (
 )
 
 // samplesOn adds, for each GPU of a machine, a click for which the user has chosen it.
-func samplesOn(m *hw.Machine) []sample {
+func samplesOn(m *hw.Machine) []sampleStart {
 	all := slices.Clone(samples)
 	for _, g := range m.GPUs {
 		if g.Address != "" && g.Unusable == "" && m.Host.OS == hw.Linux {
 			choice := "DRI_PRIME=pci-" + strings.NewReplacer(":", "_", ".", "_").Replace(g.Address)
 			environ := append(slices.Clip(onX11), choice)
-			all = append(all, sample{"a user who chooses " + g.ID, []string{"program"}, environ, asLauncher})
+			all = append(all, sampleStart{"a user who chooses " + g.ID, []string{"program"}, environ, asLauncher})
 		}
 	}
 	return all
 }
 
-// record is the variable in which a launch notes what it has done.
-const record = "GPUSELECT_STEERED"
+// steeredVariable is the variable in which a launch notes what it has done.
+const steeredVariable = "GPUSELECT_STEERED"
 
-// A start is what a sample gets, worded for people.
-type start struct {
+// A startResult is what a sample gets, worded for people.
+type startResult struct {
 	refused              bool
 	gpu, backend         string
 	variables, arguments []string
 }
 
-func (s sample) prepare(sel *selector.Selector, req policy.Request) (start, error) {
+func (s sampleStart) prepare(sel *selector.Selector, req policy.Request) (startResult, error) {
 	cmd := &exec.Cmd{Args: slices.Clone(s.command), Env: slices.Clone(s.environ)}
 	l, err := sel.Prepare(context.Background(), cmd, req, append(slices.Clip(s.options), selector.Probing(false))...)
 	if errors.Is(err, selector.ErrUnpinned) || errors.Is(err, selector.ErrNoGPU) {
-		return start{refused: true}, nil
+		return startResult{refused: true}, nil
 	}
 	if err != nil {
-		return start{}, err
+		return startResult{}, err
 	}
-	var got start
-	delete(l.Env, record)
+	var got startResult
+	delete(l.Env, steeredVariable)
 	for _, name := range slices.Sorted(maps.Keys(l.Env)) {
 		got.variables = append(got.variables, name+"="+shell.Word(l.Env[name]))
 	}
@@ -89,7 +90,7 @@ func (s sample) prepare(sel *selector.Selector, req policy.Request) (start, erro
 	return got, nil
 }
 
-func (before start) editsTo(after start) (edits []rules.Edit) {
+func (before startResult) editsTo(after startResult) (edits []rules.Edit) {
 	add := func(setting, a, b string) {
 		if a != b {
 			edits = append(edits, rules.Edit{Setting: setting, Old: a, New: b})
@@ -99,20 +100,20 @@ func (before start) editsTo(after start) (edits []rules.Edit) {
 	if !before.refused && !after.refused {
 		add("gpu", before.gpu, after.gpu)
 		add("backend", before.backend, after.backend)
-		add("variables", only(before.variables, after.variables), only(after.variables, before.variables))
+		add("variables", wordsNotIn(before.variables, after.variables), wordsNotIn(after.variables, before.variables))
 		add("arguments", strings.Join(before.arguments, " "), strings.Join(after.arguments, " "))
 	}
 	return edits
 }
 
-// only joins the words that the others lack.
-func only(words, others []string) string {
+// wordsNotIn joins the words that are not among others.
+func wordsNotIn(words, others []string) string {
 	words = slices.DeleteFunc(slices.Clone(words), func(word string) bool { return slices.Contains(others, word) })
 	return strings.Join(words, " ")
 }
 
-// confirm prepares starts under both policies for a move that is only possible.
-// It returns how the first that changes does so, and which that is.
+// confirm finds out whether a possible move is real, by preparing each sample start under both
+// policies. It returns the edits and the title of the first sample that changes.
 func confirm(m *hw.Machine, move rules.Move) (edits []rules.Edit, title string, err error) {
 	before, after := move.Policies()
 	for _, vulkan := range vulkanStates(move.New.GPU) {

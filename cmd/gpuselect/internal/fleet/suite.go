@@ -69,13 +69,7 @@ func ReadSuite(path string) (*Suite, error) {
 	for _, f := range r.Fields(r.Root, "version", "policy", "cases") {
 		switch f.Key {
 		case "version":
-			v := r.text(f)
-			if major, minor, ok := ident.ParseMajorMinor(v); v != "" && (!ok || major != suiteVersion || minor != 0) {
-				r.Errorf(
-					f.Value.Pos,
-					"version %.20s is not one that this gpuselect reads (write version: %d, or upgrade it)", v,
-					suiteVersion)
-			}
+			r.checkVersion(f)
 		case "policy":
 			s.Policy = r.path(f)
 		case "cases":
@@ -97,6 +91,16 @@ func ReadSuite(path string) (*Suite, error) {
 type suiteReader struct {
 	*document.Document
 	dir string
+}
+
+func (r suiteReader) checkVersion(f document.Field) {
+	version := r.text(f)
+	major, minor, ok := ident.ParseMajorMinor(version)
+	isSupported := ok && major == suiteVersion && minor == 0
+	if version != "" && !isSupported {
+		r.Errorf(f.Value.Pos, "version %.20s is not one that this gpuselect reads (write version: %d, or upgrade it)",
+			version, suiteVersion)
+	}
 }
 
 func (r suiteReader) text(f document.Field) string {

@@ -35,7 +35,8 @@ func targetsOf(shortcuts []string) (targets []string, err error) {
 	result, _, _ := createInstance.Call(uintptr(unsafe.Pointer(shellGUID(clsidShellLink))),
 		0, windows.CLSCTX_INPROC_SERVER,
 		uintptr(unsafe.Pointer(shellGUID(iidShellLinkW))), uintptr(unsafe.Pointer(&link)))
-	if err = dxgi.HRESULT(result).Err("CoCreateInstance"); err == nil {
+	err = dxgi.HRESULT(result).Err("CoCreateInstance")
+	if err == nil {
 		defer link.Release()
 		file, err = link.QueryInterface(shellGUID(iidPersistFile))
 	}

@@ -7,9 +7,9 @@ import (
 	"slices"
 )
 
-// Programs returns the files of a name in some folders, without launchers and
-// without a second path to the same file. Those that follow the launcher at from
-// come first, since one that precedes it has had its turn.
+// Programs returns the executable files of a name in some folders. It leaves out launchers,
+// and second paths to the same file. Files that follow the launcher at from come first,
+// because any that precedes it has already run.
 func Programs(name string, folders []string, from string) []string {
 	var before, files []string
 	for _, folder := range folders {

@@ -18,7 +18,7 @@ import (
 	"github.com/gpuselect/gpuselect/cmd/gpuselect/internal/shell"
 )
 
-// The first two lines of every launcher and its labels are released, like a file format.
+// Launchers on disk have these first two lines and these labels, so they must never change.
 const (
 	mark = "#!/bin/sh\n# gpuselect launcher"
 
@@ -62,7 +62,8 @@ func (s Script) Text(identity string) string {
 	return b.String() + checksumLine(b.String(), identity)
 }
 
-// Retired returns an intact script without the part that steers.
+// Retired returns an intact script without the part that steers, so that it only starts its
+// program.
 func Retired(text, identity string) string {
 	header, _, _ := strings.Cut(text, "\n\n")
 	body := header + "\n" + text[strings.LastIndex(text, aloneHeading):checksumAt(text)]

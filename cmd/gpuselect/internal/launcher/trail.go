@@ -16,8 +16,8 @@ import (
 // TrailVariable holds a [Trail].
 const TrailVariable = "GPUSELECT_LAUNCHER"
 
-// A Trail is what a launcher leaves in its program's environment. With it the next
-// launcher, and `gpuselect status`, know a start that has been this way before.
+// A Trail is what a launcher leaves in its program's environment. It tells the next launcher,
+// and `gpuselect status`, that the process has already been through a launcher.
 type Trail struct {
 	PID int `json:"pid"`
 	// File is what the launcher started.

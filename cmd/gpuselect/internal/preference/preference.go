@@ -35,7 +35,8 @@ func For(d *rules.Decision, m *hw.Machine, adapters []dxgi.Adapter) (string, err
 	// Both powers select a machine's only GPU, but differ once another is plugged in.
 	power := c.Power()
 	choices := []string{gpupref.HighPerformance, gpupref.PowerSaving}
-	if power == policy.PowerLow || power != policy.PowerHigh && c.GPU.Kind == hw.KindIntegrated {
+	prefersSaving := power == policy.PowerLow || power != policy.PowerHigh && c.GPU.Kind == hw.KindIntegrated
+	if prefersSaving {
 		choices[0], choices[1] = choices[1], choices[0]
 	}
 	for _, a := range adapters {
@@ -54,7 +55,7 @@ func describe(g *hw.GPU) gpupref.GPU {
 		Integrated: g.Kind == hw.KindIntegrated, Discrete: g.Kind == hw.KindDiscrete, External: g.External == hw.Yes}
 }
 
-// Lost warns of what the deciding rule wants besides a GPU.
+// Lost returns a warning if the deciding rule sets something that a preference cannot carry.
 func Lost(d *rules.Decision) []string {
 	if len(d.Candidates) == 0 || d.Candidates[0].Rule == nil {
 		return nil

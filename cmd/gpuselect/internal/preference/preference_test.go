@@ -51,7 +51,7 @@ func TestFor(t *testing.T) {
 	}
 }
 
-// Each event is somebody else's new value, or after ">" a wish with the value that it must give.
+// Each event is somebody else's new value, or after ">" the wanted tokens with the value that they must give.
 func TestSteps(t *testing.T) {
 	for name, events := range map[string][][2]string{
 		"a new value goes again":          {{">" + high, high}, {">" + high, high}, {">" + low, low}, {">", none}},
@@ -65,14 +65,15 @@ func TestSteps(t *testing.T) {
 		var p Program
 		var value *string
 		for _, event := range events {
-			wish, isWish := strings.CutPrefix(event[0], ">")
-			if !isWish {
-				value = &wish
+			wanted, isWanted := strings.CutPrefix(event[0], ">")
+			if !isWanted {
+				value = &wanted
 				continue
 			}
-			p.Wish = wish
+			p.Wanted = wanted
 			s := p.step(value)
-			if p.record = s.record; s.Action == "remove" {
+			p.record = s.record
+			if s.Action == "remove" {
 				value = nil
 			} else if s.Action != "" {
 				value = &s.Value

@@ -19,7 +19,7 @@ const (
 	recordsKey = productKey + `\Replaced`
 )
 
-// Remembered returns the programs of earlier calls to [Program.Commit], without wishes.
+// Remembered returns the programs of earlier calls to [Program.Commit], with Wanted empty.
 func Remembered() ([]*Program, error) {
 	key, err := registry.OpenKey(registry.CURRENT_USER, recordsKey, registry.QUERY_VALUE)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -34,7 +34,8 @@ func Remembered() ([]*Program, error) {
 	for _, path := range paths {
 		var r record
 		text, _, err := key.GetStringValue(path)
-		if err = cmp.Or(err, json.Unmarshal([]byte(text), &r)); err != nil {
+		err = cmp.Or(err, json.Unmarshal([]byte(text), &r))
+		if err != nil {
 			return nil, fmt.Errorf(`HKCU\%s, value %s: %w (delete that value)`, recordsKey, path, err)
 		}
 		programs = append(programs, &Program{Path: path, Given: r.Given, record: &r})

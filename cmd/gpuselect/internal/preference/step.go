@@ -9,9 +9,9 @@ import (
 // A Program is one whose preference is to be set or put back.
 type Program struct {
 	Path string
-	// Wish holds the tokens that should choose its GPU. Without any, it gets
-	// back what it had.
-	Wish string
+	// Wanted holds the tokens that should choose its GPU. If it is empty, the
+	// program gets its earlier preference back.
+	Wanted string
 	// Given says that a user named it, so that it follows the policy although
 	// no rule names it.
 	Given bool
@@ -20,7 +20,7 @@ type Program struct {
 }
 
 // A record is kept in the registry for each preference that was changed. Its
-// JSON is released, like a file format.
+// JSON stays in users' registries, so its fields must never change.
 type record struct {
 	// Replaced is the whole value from before. It is nil if there was none.
 	Replaced *string `json:"replaced"`
@@ -28,13 +28,13 @@ type record struct {
 	Given    bool    `json:"given,omitempty"`
 }
 
-// A Step takes a program's preference to its wish.
+// A Step changes a program's preference to the wanted one.
 type Step struct {
 	// Action is "add", "update", "remove", or empty if the value stays.
 	Action string
 	Value  string
-	// Overtaken says that nothing is put back, because somebody has chosen anew.
-	Overtaken bool
+	// ChangedByOthers says that nothing is put back, because somebody has changed the value since.
+	ChangedByOthers bool
 
 	record *record
 }
@@ -55,16 +55,16 @@ func (p *Program) step(current *string) Step {
 
 	var s Step
 	next := own
-	switch p.Wish {
+	switch p.Wanted {
 	case "":
-		s.Overtaken = p.record != nil && p.record.Written != "" && !ours
+		s.ChangedByOthers = p.record != nil && p.record.Written != "" && !ours
 	case choice:
 		next = current
 	default:
-		next = new(rest + p.Wish)
+		next = new(rest + p.Wanted)
 	}
-	if p.Wish != "" || p.Given {
-		s.record = &record{own, p.Wish, p.Given}
+	if p.Wanted != "" || p.Given {
+		s.record = &record{own, p.Wanted, p.Given}
 	}
 	switch {
 	case next == nil && current != nil:

@@ -30,10 +30,9 @@ var Syntaxes = []Syntax{
 	{"systemd", nil, "%s=%s\n", "# add to the unit: UnsetEnvironment=%s\n", quoteSystemd},
 }
 
-// Script returns the lines that remove and set variables. Names cannot be
-// quoted, so one that is more than letters, digits and "_" is an error, as is a
-// value that no environment can hold, or that would act on a terminal and that
-// the syntax cannot escape.
+// Script returns the lines that remove and set variables. It fails for a name that has more
+// than letters, digits and "_", because names cannot be quoted. It also fails for a value with
+// a NUL, or with a control character that the syntax cannot escape.
 func (s Syntax) Script(env map[string]string, unset []string) (string, error) {
 	var b strings.Builder
 	for _, name := range unset {
@@ -48,7 +47,8 @@ func (s Syntax) Script(env map[string]string, unset []string) (string, error) {
 		}
 		quoted := s.quote(env[name])
 		if strings.ContainsFunc(quoted, needsEscape) {
-			return "", fmt.Errorf("%s has no escape for the control character in %s=%.80q (remove it, or start the program with `gpuselect run`)", s.Name, name, env[name])
+			return "", fmt.Errorf("%s has no escape for the control character in %s=%.80q "+
+				"(remove it, or start the program with `gpuselect run`)", s.Name, name, env[name])
 		}
 		fmt.Fprintf(&b, s.set, name, quoted)
 	}

@@ -33,6 +33,14 @@ defaults:
 # Each rule that applies adds its GPUs, top to bottom. The first that opens wins.
 `
 
+// ruleFormat takes a comment, the rule's name, and the keys that name its GPU.
+const ruleFormat = `
+  # %s
+  - name: %s
+    when: {tag: %[2]s} # or, for programs: {app: [freecad, "blender*"]}
+    gpu: {%s}
+`
+
 const withoutGPUs = `# This machine has no usable GPU. A rule for one would read:
 #
 # rules:
@@ -61,17 +69,14 @@ func Policy(m *hw.Machine) string {
 			continue
 		}
 		name := string(cmp.Or(g.Kind, hw.KindUnknown))
-		if names[name]++; names[name] > 1 {
+		names[name]++
+		if names[name] > 1 {
 			name += "-" + strconv.Itoa(names[name])
 		}
 		if len(g.Outputs) > 0 {
 			title += ", with a screen on " + plain.Line(strings.Join(g.Outputs, ", "))
 		}
-		fmt.Fprintf(
-			&rules,
-			"\n  # %s\n  - name: %s\n    when: {tag: %[2]s} # or, for programs: {app: [freecad, "+
-				"\"blender*\"]}\n    gpu: {%s}\n",
-			title, name, lastingKeys(g, gpus))
+		fmt.Fprintf(&rules, ruleFormat, title, name, stableKeys(g, gpus))
 	}
 	text := fmt.Sprintf(head, paths[m.Host.OS])
 	if rules.Len() == 0 {
@@ -80,9 +85,9 @@ func Policy(m *hw.Machine) string {
 	return text + "rules:" + rules.String() + unusable.String()
 }
 
-// lastingKeys names a GPU by what survives a reboot, and if it has no twin
-// also a move to another slot.
-func lastingKeys(g hw.GPU, all []hw.GPU) string {
+// stableKeys returns keys that still name a GPU after a reboot. Unless the machine has an
+// identical card, they also survive a move to another slot.
+func stableKeys(g hw.GPU, all []hw.GPU) string {
 	if g.VendorID == 0 || g.DeviceID == 0 {
 		if g.Name != "" && (g.LUID != 0 || g.RegistryID != 0) {
 			return fmt.Sprintf("name: %+q", g.Name) // its ID may hold one of those
@@ -90,10 +95,11 @@ func lastingKeys(g hw.GPU, all []hw.GPU) string {
 		return fmt.Sprintf("id: %+q", g.ID)
 	}
 	keys := fmt.Sprintf(`device: "%04x:%04x"`, uint32(g.VendorID), uint32(g.DeviceID))
+	isTwin := func(o hw.GPU) bool { return o.ID != g.ID && o.VendorID == g.VendorID && o.DeviceID == g.DeviceID }
+	if !slices.ContainsFunc(all, isTwin) {
+		return keys
+	}
 	switch {
-	case !slices.ContainsFunc(all, func(o hw.GPU) bool {
-		return o.ID != g.ID && o.VendorID == g.VendorID && o.DeviceID == g.DeviceID
-	}):
 	case g.Address != "":
 		keys += fmt.Sprintf(", address: %q", g.Address)
 	case g.UUID != hw.UUID{}:

@@ -10,7 +10,7 @@ import (
 )
 
 // openDevices lists the devices among the links in a process's fd folder. Nearly
-// all of a survey's time is spent here, so it makes one system call for a link.
+// all of a scan's time is spent here, so it makes one system call for a link.
 func openDevices(dir string) ([]device, error) {
 	folder, err := unix.Open(dir, unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
 	if err != nil {

@@ -6,10 +6,10 @@ import (
 	"strings"
 )
 
-// sideEngines has the drivers whose counters are always on, so that zero means
-// idle; panfrost's, for one, stand still unless profiling is on. With each are
-// its engines that only copy, or code video, which a program may well do on one
-// GPU while it draws on another.
+// sideEngines lists the drivers whose counters are always on, so that zero means idle. Those
+// of panfrost, for example, stand still unless profiling is on. For each driver it gives the
+// engines that only copy data or code video, which a program may do on one GPU while it draws
+// on another.
 var sideEngines = map[string][]string{
 	"amdgpu": {"dma", "dec", "enc", "enc_1", "jpeg", "vpe"}, // amdgpu_fdinfo.c
 	"i915":   {"copy", "video", "video-enhance"},            // i915_drm_client.c
@@ -25,10 +25,10 @@ func answersAsleep(driver string) bool { return driver == "amdgpu" || driver == 
 // parseFDInfo reads the keys of the kernel's Documentation/gpu/drm-usage-stats.rst.
 func parseFDInfo(text string) (use Use, clientID string) {
 	driver, clientID := field(text, "drm-driver"), field(text, "drm-client-id")
-	side, believed := sideEngines[driver]
+	side, zeroMeansIdle := sideEngines[driver]
 	// amdgpu leaves out the engines that were never used. The others list all,
 	// or none: i915 before Broadwell, for example.
-	counted := driver == "amdgpu"
+	hasCounters := driver == "amdgpu"
 	for line := range strings.Lines(text) {
 		key, value, _ := strings.Cut(line, ":")
 		engine, ok := strings.CutPrefix(key, "drm-engine-")
@@ -40,13 +40,13 @@ func parseFDInfo(text string) (use Use, clientID string) {
 		}
 		busy, err := strconv.ParseUint(firstWord(value), 10, 64)
 		if err != nil {
-			believed = false
+			zeroMeansIdle = false
 		} else if busy > 0 {
 			return Draws, clientID
 		}
-		counted = true
+		hasCounters = true
 	}
-	if believed && counted {
+	if zeroMeansIdle && hasCounters {
 		return Holds, clientID
 	}
 	return Unknown, clientID

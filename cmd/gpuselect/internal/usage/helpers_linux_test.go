@@ -49,7 +49,7 @@ func check(t *testing.T, err error) {
 }
 
 // scan adds the tasks to root, and surveys it.
-func scan(t *testing.T, root string, m *hw.Machine, tasks ...task) *Survey {
+func scan(t *testing.T, root string, m *hw.Machine, tasks ...task) *Result {
 	t.Helper()
 	for _, p := range tasks {
 		dir := filepath.Join(root, "proc", fmt.Sprint(p.pid))

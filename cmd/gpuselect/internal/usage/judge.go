@@ -26,30 +26,30 @@ type Verdict struct {
 	denied bool // it draws on a denied GPU
 }
 
-func (v *Verdict) blame(e *rules.Entry) {
+func (v *Verdict) attributeTo(e *rules.Entry) {
 	if e != nil {
 		v.Rule, v.Source = e.Name(), e.Source()
 	}
 }
 
-// A Judge holds processes against one policy on one machine.
+// A Judge compares processes with what one policy chooses on one machine.
 type Judge struct {
 	// Launched returns the candidate that a launcher would give a process, under its
 	// own variables and arguments, or nil. It may itself be nil.
 	Launched func(*Process) *rules.Candidate
 	// IsDesktop reports whether a program with some names is one of the desktop's
-	// own, which only a rule that names it has a wish for. It may be nil.
+	// own, which are steered only by a rule that names them. It may be nil.
 	IsDesktop func(names ...string) bool
 
 	program *rules.Program
 	reach   *rules.Reach
 	machine *hw.Machine
 	facts   *rules.Facts
-	// anyProgram is for those that no rule names, by the power that they ask for.
-	anyProgram map[policy.Power]*taggedWishes
+	// anyProgram serves the programs that no rule names, by the power that they ask for.
+	anyProgram map[policy.Power]*taggedChoices
 	tagTrials  int
-	// wishes is keyed by the request's text.
-	wishes   map[string]*wishes
+	// choices is keyed by the request's text.
+	choices  map[string]*requestChoices
 	warnings []string
 }
 
@@ -57,15 +57,14 @@ type Judge struct {
 func NewJudge(program *rules.Program, m *hw.Machine) *Judge {
 	return &Judge{
 		program: program, reach: program.Reach(hw.Linux), machine: m, facts: rules.FactsOf(m),
-		anyProgram: map[policy.Power]*taggedWishes{}, wishes: map[string]*wishes{},
+		anyProgram: map[policy.Power]*taggedChoices{}, choices: map[string]*requestChoices{},
 	}
 }
 
-// Warnings say where the policy could not have what it wanted most, for the
-// processes judged so far.
+// Warnings returns the warnings of the decisions for the processes judged so far.
 func (j *Judge) Warnings() []string { return append([]string{}, j.warnings...) }
 
-// NearMisses returns the names in the policy that no process has, and one nearly has.
+// NearMisses returns the app names in the policy that match no process, but nearly match one.
 func (j *Judge) NearMisses(processes []*Process) []rules.AppName {
 	var requests []policy.Request
 	for _, p := range processes {
@@ -77,11 +76,11 @@ func (j *Judge) NearMisses(processes []*Process) []rules.AppName {
 // Verdict judges a process by what its launcher would decide if it started now.
 func (j *Judge) Verdict(p *Process) (Verdict, error) {
 	req := p.Request()
-	all, err := j.wishesFor(req)
+	all, err := j.choicesFor(req)
 	if err != nil {
 		return Verdict{}, err
 	}
-	adjust, isPart := j.asAtItsStart(p, all.untagged)
+	adjust, isPart := j.adapterFor(p, all.untagged)
 	v := j.compare(p, adjust(all.untagged))
 	switch {
 	case v.Agrees == hw.Unknown:
@@ -93,7 +92,7 @@ func (j *Judge) Verdict(p *Process) (Verdict, error) {
 	case v.Agrees == hw.No && isPart:
 		v.Cure = "name it in a rule, since `gpuselect apply` leaves the desktop's own programs alone"
 	}
-	other, err := j.findTagged(all.tagged, req, func(w wish) bool { return j.compare(p, adjust(w)).Agrees != v.Agrees })
+	other, err := j.findTagged(all.tagged, req, func(w policyChoice) bool { return j.compare(p, adjust(w)).Agrees != v.Agrees })
 	if errors.Is(err, errTooManyTags) {
 		v.Agrees, v.Reason, v.Cure = hw.Unknown, err.Error(), ""
 		return v, nil
@@ -106,10 +105,10 @@ func (j *Judge) Verdict(p *Process) (Verdict, error) {
 	return v, err
 }
 
-// asAtItsStart returns what turns the policy's wish for a program into that for one
-// start of it. A choice of the user's outranks the defaults, and a part of the
-// desktop that no rule names is not steered at all.
-func (j *Judge) asAtItsStart(p *Process, untagged wish) (adjust func(wish) wish, isPart bool) {
+// adapterFor returns a function that adapts the policy's choice for a program to one process
+// of it. A GPU that the user chose outranks the defaults. A part of the desktop that no rule
+// names is not steered at all, and isPart reports that.
+func (j *Judge) adapterFor(p *Process, untagged policyChoice) (adjust func(policyChoice) policyChoice, isPart bool) {
 	req := p.Request()
 	if untagged.gpu != "" || untagged.allowsNone || len(untagged.denials) > 0 {
 		isPart = j.IsDesktop != nil && !j.reach.Names(req) && j.IsDesktop(append([]string{req.App}, req.Aliases...)...)
@@ -118,7 +117,7 @@ func (j *Judge) asAtItsStart(p *Process, untagged wish) (adjust func(wish) wish,
 	if untagged.gpu != "" && !isPart && j.Launched != nil {
 		launched = j.Launched(p)
 	}
-	return func(w wish) wish {
+	return func(w policyChoice) policyChoice {
 		switch {
 		case w.gpu != untagged.gpu || w.rule != untagged.rule: // a tag's rule has decided
 		case isPart:
@@ -130,7 +129,7 @@ func (j *Judge) asAtItsStart(p *Process, untagged wish) (adjust func(wish) wish,
 	}, isPart
 }
 
-func (j *Judge) compare(p *Process, w wish) Verdict {
+func (j *Judge) compare(p *Process, w policyChoice) Verdict {
 	v := Verdict{Agrees: hw.Yes}
 	drawn, unknown := p.Drawn(), p.GPUs(Use.IsUnknown)
 	switch {
@@ -139,19 +138,19 @@ func (j *Judge) compare(p *Process, w wish) Verdict {
 	case !w.allowsNone:
 	case len(drawn) > 0:
 		v = Verdict{
-			Agrees: hw.No, Reason: "it draws on " + and(drawn) + ", but the policy allows it no GPU here",
+			Agrees: hw.No, Reason: "it draws on " + joinWithAnd(drawn) + ", but the policy allows it no GPU here",
 			Cure: "end it, or change the policy; `gpuselect plan --explain` says why there is none",
 		}
-		v.blame(w.limit)
+		v.attributeTo(w.limit)
 	case len(unknown) > 0:
 		v = Verdict{Reason: "the policy allows it no GPU here, and " + noEvidence(unknown...)}
 	}
 	for _, d := range w.denials {
 		switch use := p.Uses[d.gpu]; {
 		case use == Draws:
-			v = Verdict{Wanted: v.Wanted, Agrees: hw.No, Cure: restart, denied: true}
+			v = Verdict{Wanted: v.Wanted, Agrees: hw.No, Cure: restartCure, denied: true}
 			v.Reason = "it draws on " + d.gpu + ", which is " + d.reason
-			v.blame(d.entry)
+			v.attributeTo(d.entry)
 			return v
 		case use.IsUnknown() && v.Agrees == hw.Yes:
 			v.Agrees, v.Reason = hw.Unknown, noEvidence(d.gpu)+", which is "+d.reason
@@ -163,12 +162,12 @@ func (j *Judge) compare(p *Process, w wish) Verdict {
 	return v
 }
 
-const restart = "start it anew with `gpuselect run`, or as usual after `gpuselect apply`"
+const restartCure = "start it anew with `gpuselect run`, or as usual after `gpuselect apply`"
 
 // compareWanted judges a process for which one GPU is wanted.
-func (j *Judge) compareWanted(p *Process, w wish) Verdict {
+func (j *Judge) compareWanted(p *Process, w policyChoice) Verdict {
 	v := Verdict{Wanted: w.gpu}
-	v.blame(w.rule)
+	v.attributeTo(w.rule)
 	wants := "the defaults want " + v.Wanted
 	if w.rule != nil {
 		wants = w.rule.Cite() + " wants " + v.Wanted
@@ -176,14 +175,14 @@ func (j *Judge) compareWanted(p *Process, w wish) Verdict {
 		wants = "its own variables or arguments ask for " + v.Wanted
 	}
 	others := slices.DeleteFunc(p.Drawn(), func(id string) bool { return id == v.Wanted })
-	unknown, there := p.GPUs(Use.IsUnknown), p.Uses[v.Wanted] == Draws
-	screenless := func(g hw.GPU) bool { return slices.Contains(others, g.ID) && !g.DrivesScreen() }
+	unknown, drawsOnWanted := p.GPUs(Use.IsUnknown), p.Uses[v.Wanted] == Draws
+	isOtherWithoutScreen := func(g hw.GPU) bool { return slices.Contains(others, g.ID) && !g.DrivesScreen() }
 	switch {
-	case len(others) > 0 && (!there || slices.ContainsFunc(j.machine.GPUs, screenless)):
-		v.Agrees, v.Reason, v.Cure = hw.No, "it draws on "+and(others)+", but "+wants, restart
+	case len(others) > 0 && (!drawsOnWanted || slices.ContainsFunc(j.machine.GPUs, isOtherWithoutScreen)):
+		v.Agrees, v.Reason, v.Cure = hw.No, "it draws on "+joinWithAnd(others)+", but "+wants, restartCure
 	case len(others) > 0:
-		v.Reason = wants + "; it also works on " + and(others) + ", perhaps only to reach the screen"
-	case there, v.Wanted == hw.SoftwareID && len(unknown) == 0:
+		v.Reason = wants + "; it also works on " + joinWithAnd(others) + ", perhaps only to reach the screen"
+	case drawsOnWanted, v.Wanted == hw.SoftwareID && len(unknown) == 0:
 		v.Agrees = hw.Yes
 	case len(unknown) == 0:
 		v.Reason = wants + "; it has drawn on no GPU, so it is idle or draws in software"
@@ -195,6 +194,8 @@ func (j *Judge) compareWanted(p *Process, w wish) Verdict {
 	return v
 }
 
-func noEvidence(gpus ...string) string { return "nothing shows whether it draws on " + and(gpus) }
+func noEvidence(gpus ...string) string {
+	return "nothing shows whether it draws on " + joinWithAnd(gpus)
+}
 
-func and(gpus []string) string { return strings.Join(gpus, " and ") }
+func joinWithAnd(gpus []string) string { return strings.Join(gpus, " and ") }

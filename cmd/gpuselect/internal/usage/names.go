@@ -13,7 +13,7 @@ import (
 
 // names returns a process's name, and then the others by which a rule may have
 // met it at its start.
-func (t *table) names(e *entry, environ environment) []string {
+func (t *processTable) names(e *procEntry, environ environment) []string {
 	var names []string
 	trail := launcher.ParseTrail(environ.get(launcher.TrailVariable))
 	for _, starter := range t.lineage(e) {
@@ -53,8 +53,8 @@ func (t *table) names(e *entry, environ environment) []string {
 // lineage returns a process and the ancestors that are the same program: other
 // processes of its executable, as Chromium's GPU process has, and the scripts
 // that started those. A shell, a terminal or a desktop ends it.
-func (t *table) lineage(e *entry) []*entry {
-	line := []*entry{e}
+func (t *processTable) lineage(e *procEntry) []*procEntry {
+	line := []*procEntry{e}
 	for child := e; child.parent > 1; child = line[len(line)-1] {
 		parent := t.entry(child.parent)
 		if slices.Contains(line, parent) || parent.script() == "" && (e.exe == "" || parent.exe != e.exe) {
@@ -66,7 +66,7 @@ func (t *table) lineage(e *entry) []*entry {
 }
 
 // names returns what one process is called, the best name first.
-func (e *entry) names() []string {
+func (e *procEntry) names() []string {
 	args := e.args
 	if len(args) == 1 {
 		// Chromium overwrites its arguments with one string.
@@ -94,7 +94,7 @@ func (e *entry) names() []string {
 }
 
 // script returns the file that an interpreter runs, or "".
-func (e *entry) script() string {
+func (e *procEntry) script() string {
 	interpreter := strings.TrimRight(path.Base(e.args[0]), "0123456789.")
 	if !slices.Contains([]string{"sh", "bash", "dash", "python", "perl", "ruby", "gjs"}, interpreter) {
 		return ""
@@ -112,8 +112,8 @@ func (e *entry) script() string {
 }
 
 // flatpakID reads the scope in which Flatpak puts an app, "app-flatpak-ID-N.scope".
-func (t *table) flatpakID(e *entry) string {
-	_, rest, _ := strings.Cut(read(t.dir(e.pid), "cgroup"), "/app-flatpak-")
+func (t *processTable) flatpakID(e *procEntry) string {
+	_, rest, _ := strings.Cut(readText(t.dir(e.pid), "cgroup"), "/app-flatpak-")
 	scope, _, _ := strings.Cut(rest, ".scope")
 	return strings.ReplaceAll(scope[:max(strings.LastIndex(scope, "-"), 0)], `\x2d`, "-")
 }

@@ -11,31 +11,31 @@ import (
 	"github.com/gpuselect/gpuselect/hw"
 )
 
-// nodes tells which GPU a device node belongs to.
-type nodes struct {
+// deviceNodes tells which GPU a device node belongs to.
+type deviceNodes struct {
 	// byName is keyed by the path below dev, such as "dri/card0".
 	byName map[string]*hw.GPU
 	// unnumbered are NVIDIA's cards that any other of its nodes may belong to.
 	unnumbered []*hw.GPU
-	// radeons are the GPUs that ROCm can reach through /dev/kfd.
-	radeons []*hw.GPU
-	// dormant are the GPUs that reading fdinfo would wake.
-	dormant []*hw.GPU
+	// amdGPUs are the GPUs that ROCm can reach through /dev/kfd.
+	amdGPUs []*hw.GPU
+	// asleep are the GPUs that reading fdinfo would wake.
+	asleep []*hw.GPU
 }
 
-func nodesOf(root string, m *hw.Machine) *nodes {
-	n := &nodes{byName: map[string]*hw.GPU{}}
+func nodesOf(root string, m *hw.Machine) *deviceNodes {
+	n := &deviceNodes{byName: map[string]*hw.GPU{}}
 	for i := range m.GPUs {
 		g := &m.GPUs[i]
 		asleep := g.Address != "" &&
-			strings.HasPrefix(read(root, "sys/bus/pci/devices", g.Address, "power/runtime_status"), "suspend")
+			strings.HasPrefix(readText(root, "sys/bus/pci/devices", g.Address, "power/runtime_status"), "suspend")
 		if asleep && !answersAsleep(g.Driver) {
-			n.dormant = append(n.dormant, g)
+			n.asleep = append(n.asleep, g)
 		}
 		var own string // a node outside DRM
 		switch g.Driver {
 		case "amdgpu":
-			n.radeons = append(n.radeons, g)
+			n.amdGPUs = append(n.amdGPUs, g)
 		case "dxgkrnl":
 			own = "dxg"
 		case "mali":
@@ -63,7 +63,7 @@ func nvidiaNode(root string, g *hw.GPU, mayAsk bool) string {
 		return name
 	}
 	if mayAsk {
-		minor := field(read(root, "proc/driver/nvidia/gpus", g.Address, "information"), "Device Minor")
+		minor := field(readText(root, "proc/driver/nvidia/gpus", g.Address, "information"), "Device Minor")
 		if minor != "" {
 			return "nvidia" + minor
 		}
@@ -85,7 +85,7 @@ type holding struct {
 }
 
 // heldBy looks at the descriptors of the process whose folder is dir.
-func (n *nodes) heldBy(dir string) ([]holding, error) {
+func (n *deviceNodes) heldBy(dir string) ([]holding, error) {
 	devices, err := openDevices(dir + "/fd")
 	var held []holding
 	for _, d := range devices {
@@ -97,10 +97,10 @@ func (n *nodes) heldBy(dir string) ([]holding, error) {
 		case g == nil:
 		case !strings.HasPrefix(d.name, "dri/"):
 			held = append(held, holding{gpu: g.ID, use: Unknown})
-		case slices.Contains(n.dormant, g):
+		case slices.Contains(n.asleep, g):
 			held = append(held, holding{gpu: g.ID, use: Asleep})
 		default:
-			use, client := parseFDInfo(read(dir, "fdinfo", d.fd))
+			use, client := parseFDInfo(readText(dir, "fdinfo", d.fd))
 			held = append(held, holding{g.ID, use, client})
 		}
 	}
@@ -112,9 +112,9 @@ func (n *nodes) heldBy(dir string) ([]holding, error) {
 
 // throughKFD returns where a process that has /dev/kfd open may compute. ROCm opens
 // the render node of each GPU that it can use.
-func (n *nodes) throughKFD(held []holding) []holding {
+func (n *deviceNodes) throughKFD(held []holding) []holding {
 	var all, open []holding
-	for _, g := range n.radeons {
+	for _, g := range n.amdGPUs {
 		all = append(all, holding{gpu: g.ID, use: Computes})
 		if slices.ContainsFunc(held, func(h holding) bool { return h.gpu == g.ID }) {
 			open = append(open, holding{gpu: g.ID, use: Computes})

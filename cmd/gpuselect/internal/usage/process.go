@@ -33,8 +33,8 @@ type Process struct {
 	computes bool
 
 	started uint64 // in ticks since the boot
-	// broker marks what opens or keeps a node on behalf of a compositor.
-	broker bool
+	// isSeatManager says that it opens or keeps device nodes on behalf of a compositor, as logind does.
+	isSeatManager bool
 }
 
 // Request returns what its launcher would ask the policy.
@@ -46,56 +46,57 @@ func (p *Process) Request() policy.Request {
 	return req
 }
 
-// A table reads processes, each only once.
-type table struct {
+// A processTable reads processes, each only once.
+type processTable struct {
 	proc     string
-	entries  map[int]*entry
+	entries  map[int]*procEntry
 	accounts map[string]string
 }
 
-// An entry is what proc says of one process.
-type entry struct {
+// A procEntry is what proc says of one process.
+type procEntry struct {
 	pid, parent int
 	started     uint64
 	comm, exe   string
 	args        []string
 }
 
-func newTable(root string) *table {
-	return &table{filepath.Join(root, "proc"), map[int]*entry{}, map[string]string{}}
+func newProcessTable(root string) *processTable {
+	return &processTable{filepath.Join(root, "proc"), map[int]*procEntry{}, map[string]string{}}
 }
 
-func (t *table) dir(pid int) string { return t.proc + "/" + strconv.Itoa(pid) }
+func (t *processTable) dir(pid int) string { return t.proc + "/" + strconv.Itoa(pid) }
 
-func (t *table) entry(pid int) *entry {
+func (t *processTable) entry(pid int) *procEntry {
 	if e := t.entries[pid]; e != nil {
 		return e
 	}
 	dir := t.dir(pid)
 	exe, _ := os.Readlink(dir + "/exe") // another user's is not shown
-	e := &entry{
+	e := &procEntry{
 		pid:  pid,
-		comm: strings.TrimSuffix(read(dir, "comm"), "\n"),
+		comm: strings.TrimSuffix(readText(dir, "comm"), "\n"),
 		exe:  strings.TrimSuffix(exe, " (deleted)"), // after an upgrade
-		args: strings.Split(strings.TrimRight(read(dir, "cmdline"), "\x00"), "\x00"),
+		args: strings.Split(strings.TrimRight(readText(dir, "cmdline"), "\x00"), "\x00"),
 	}
 	// The name in brackets may hold anything. After it come the fields from the third on.
-	stat := read(dir, "stat")
-	if fields := strings.Fields(stat[strings.LastIndex(stat, ")")+1:]); len(fields) > 22-3 {
-		e.parent, _ = strconv.Atoi(fields[4-3])
-		e.started, _ = strconv.ParseUint(fields[22-3], 10, 64)
+	stat := readText(dir, "stat")
+	const parentField, startField = 4 - 3, 22 - 3 // proc_pid_stat(5) numbers them 4 and 22
+	if fields := strings.Fields(stat[strings.LastIndex(stat, ")")+1:]); len(fields) > startField {
+		e.parent, _ = strconv.Atoi(fields[parentField])
+		e.started, _ = strconv.ParseUint(fields[startField], 10, 64)
 	}
 	t.entries[pid] = e
 	return e
 }
 
-var brokers = []string{"systemd", "systemd-logind", "elogind", "elogind-daemon", "seatd"}
+var seatManagers = []string{"systemd", "systemd-logind", "elogind", "elogind-daemon", "seatd"}
 
-func (t *table) identify(pid int) (*Process, error) {
+func (t *processTable) identify(pid int) (*Process, error) {
 	dir, e := t.dir(pid), t.entry(pid)
-	environ := environment(read(dir, "environ"))
+	environ := environment(readText(dir, "environ"))
 	names := t.names(e, environ)
-	uid := field(read(dir, "status"), "Uid")
+	uid := field(readText(dir, "status"), "Uid")
 	if _, err := os.Stat(dir); err != nil { // what was read is incomplete
 		return nil, err
 	}
@@ -106,12 +107,12 @@ func (t *table) identify(pid int) (*Process, error) {
 		// For an account that only NSS knows, `run` too goes by the variable.
 		aliases: names[1:], account: cmp.Or(account, environ.get("USER"), uid),
 		wantsPower: environ.get("GPUSELECT_POWER") == "high",
-		started:    e.started, broker: slices.Contains(brokers, e.comm),
+		started:    e.started, isSeatManager: slices.Contains(seatManagers, e.comm),
 	}, nil
 }
 
 // account returns the name of a user ID, or "".
-func (t *table) account(uid string) string {
+func (t *processTable) account(uid string) string {
 	name, known := t.accounts[uid]
 	if !known {
 		if u, err := user.LookupId(uid); err == nil {

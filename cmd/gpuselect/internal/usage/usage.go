@@ -35,8 +35,8 @@ const (
 // IsUnknown reports whether the process may or may not have drawn.
 func (u Use) IsUnknown() bool { return u == Asleep || u == Unknown || u == Computes }
 
-// A Survey is the processes that have a GPU open.
-type Survey struct {
+// A Result is the processes that have a GPU open.
+type Result struct {
 	// Processes are in the order of their IDs.
 	Processes []*Process
 	// Unreadable and Vanished count the processes that could not be looked at.
@@ -46,27 +46,19 @@ type Survey struct {
 // A client is one opening of a DRM node, which many descriptors can refer to.
 type client struct{ gpu, id string }
 
-// maxReaders keeps a monitor's call from taking all of a large machine.
+// maxReaders limits the goroutines of a scan, so that a monitor which runs status does not
+// occupy a large machine.
 const maxReaders = 4
 
-// Scan surveys the processes of the machine whose proc and sys are below root.
-func Scan(root string, m *hw.Machine) (*Survey, error) {
+// Scan finds the processes that have a GPU open, on the machine whose proc and sys are below root.
+func Scan(root string, m *hw.Machine) (*Result, error) {
 	pids, err := processIDs(filepath.Join(root, "proc"))
 	if err != nil {
 		return nil, err
 	}
-	s, nodes, table := new(Survey), nodesOf(root, m), newTable(root)
+	s, table := new(Result), newProcessTable(root)
+	holdings, errs := readHoldings(nodesOf(root, m), table, pids)
 	sharers := map[client][]*Process{}
-	holdings, errs := make([][]holding, len(pids)), make([]error, len(pids))
-	var readers sync.WaitGroup
-	for part, parts := 0, min(runtime.GOMAXPROCS(0), maxReaders); part < parts; part++ {
-		readers.Go(func() {
-			for i := part; i < len(pids); i += parts {
-				holdings[i], errs[i] = nodes.heldBy(table.dir(pids[i]))
-			}
-		})
-	}
-	readers.Wait()
 	for i, pid := range pids {
 		held, err := holdings[i], errs[i]
 		var p *Process
@@ -80,14 +72,7 @@ func Scan(root string, m *hw.Machine) (*Survey, error) {
 			s.Unreadable++
 		case p != nil:
 			s.Processes = append(s.Processes, p)
-			for _, h := range held {
-				p.computes = p.computes || h.use == Computes
-				if c := (client{h.gpu, h.client}); h.use == Draws && c.id != "" {
-					sharers[c] = append(sharers[c], p)
-				} else {
-					p.note(h.gpu, h.use)
-				}
-			}
+			p.noteHoldings(held, sharers)
 		}
 	}
 	for c, all := range sharers {
@@ -96,14 +81,43 @@ func Scan(root string, m *hw.Machine) (*Survey, error) {
 	return s, nil
 }
 
-// credit gives a client's work to one of the processes that share it. Children
-// inherit descriptors, so that is the oldest which is no mere broker.
+// readHoldings reads the descriptors of several processes at once. Its results are in the order of pids.
+func readHoldings(n *deviceNodes, t *processTable, pids []int) ([][]holding, []error) {
+	holdings, errs := make([][]holding, len(pids)), make([]error, len(pids))
+	parts := min(runtime.GOMAXPROCS(0), maxReaders)
+	var readers sync.WaitGroup
+	for part := range parts {
+		readers.Go(func() {
+			for i := part; i < len(pids); i += parts {
+				holdings[i], errs[i] = n.heldBy(t.dir(pids[i]))
+			}
+		})
+	}
+	readers.Wait()
+	return holdings, errs
+}
+
+// noteHoldings records how a process uses each GPU. Other processes may share a client that has
+// drawn, so for such a client it only adds the process to sharers, and credit decides later.
+func (p *Process) noteHoldings(held []holding, sharers map[client][]*Process) {
+	for _, h := range held {
+		p.computes = p.computes || h.use == Computes
+		if c := (client{h.gpu, h.client}); h.use == Draws && c.id != "" {
+			sharers[c] = append(sharers[c], p)
+		} else {
+			p.note(h.gpu, h.use)
+		}
+	}
+}
+
+// credit gives a client's work to one of the processes that share it. Children inherit
+// descriptors, so it takes the oldest process that is not a seat manager.
 func credit(gpu string, sharers []*Process) {
 	slices.SortStableFunc(sharers, func(a, b *Process) int { return cmp.Compare(a.started, b.started) })
 	for _, p := range sharers {
 		p.note(gpu, Shares)
 	}
-	if i := slices.IndexFunc(sharers, func(p *Process) bool { return !p.broker }); i >= 0 {
+	if i := slices.IndexFunc(sharers, func(p *Process) bool { return !p.isSeatManager }); i >= 0 {
 		sharers[i].note(gpu, Draws)
 	}
 }
@@ -137,8 +151,8 @@ func processIDs(proc string) ([]int, error) {
 	return pids, nil
 }
 
-// read returns a file's text, or "" for a fact that cannot be had.
-func read(path ...string) string {
+// readText returns a file's text, or "" for a fact that cannot be had.
+func readText(path ...string) string {
 	data, _ := os.ReadFile(filepath.Join(path...))
 	return string(data)
 }

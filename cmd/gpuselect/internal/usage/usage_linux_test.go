@@ -16,7 +16,7 @@ import (
 
 type uses = map[string]Use
 
-func wantUses(t *testing.T, s *Survey, want map[int]uses) {
+func wantUses(t *testing.T, s *Result, want map[int]uses) {
 	t.Helper()
 	got := map[int]uses{}
 	for _, p := range s.Processes {

@@ -9,9 +9,9 @@ import (
 	"github.com/gpuselect/gpuselect/rules"
 )
 
-// A wish is as much of a decision as a verdict needs. A decision is as large as its
-// policy, and each set of tags takes one.
-type wish struct {
+// A policyChoice is the part of a decision that a verdict needs. A whole decision is as large as its
+// policy, and there is one for each set of tags.
+type policyChoice struct {
 	// gpu is the ID of the one GPU that is wanted, or "" if any candidate will do.
 	gpu string
 	// rule picks gpu. It is nil where the defaults or a request do.
@@ -32,8 +32,8 @@ type denial struct {
 	reason string
 }
 
-func wishOf(d *rules.Decision, m *hw.Machine, req policy.Request) wish {
-	w := wish{allowsNone: len(d.Candidates) == 0, tags: req.Tags}
+func choiceOf(d *rules.Decision, m *hw.Machine, req policy.Request) policyChoice {
+	w := policyChoice{allowsNone: len(d.Candidates) == 0, tags: req.Tags}
 	switch {
 	case w.allowsNone:
 		w.limit = d.Limit()
@@ -48,30 +48,30 @@ func wishOf(d *rules.Decision, m *hw.Machine, req policy.Request) wish {
 	return w
 }
 
-// judgesAlike reports whether two wishes agree and disagree with the same processes.
-func (w wish) judgesAlike(other wish) bool {
+// judgesAlike reports whether two choices give every process the same verdict.
+func (w policyChoice) judgesAlike(other policyChoice) bool {
 	return w.gpu == other.gpu && (w.rule == nil) == (other.rule == nil) && w.allowsNone == other.allowsNone &&
 		slices.EqualFunc(w.denials, other.denials, func(a, b denial) bool { return a.gpu == b.gpu })
 }
 
-// The wishes for one request, which many processes make.
-type wishes struct {
-	untagged wish
+// requestChoices holds the policy's choices for one request. Many processes make the same request.
+type requestChoices struct {
+	untagged policyChoice
 	// missing names the facts that have not been learnt, and could change it.
 	missing []string
-	tagged  *taggedWishes
+	tagged  *taggedChoices
 }
 
-// taggedWishes has one wish of each kind that some tags lead to. It is filled on
-// demand, from the sets of tags that are still untried.
-type taggedWishes struct {
-	found   []wish
+// taggedChoices holds each different choice that some set of tags leads to. It is filled on
+// demand, from the sets that are still untried.
+type taggedChoices struct {
+	found   []policyChoice
 	untried [][]string
 }
 
-func (j *Judge) wishesFor(req policy.Request) (*wishes, error) {
+func (j *Judge) choicesFor(req policy.Request) (*requestChoices, error) {
 	key := req.String()
-	if all := j.wishes[key]; all != nil {
+	if all := j.choices[key]; all != nil {
 		return all, nil
 	}
 	d, err := j.program.Decide(j.facts, req)
@@ -85,19 +85,19 @@ func (j *Judge) wishesFor(req policy.Request) (*wishes, error) {
 			}
 		}
 	}
-	j.wishes[key] = &wishes{untagged: wishOf(d, j.machine, req), missing: d.Missing(), tagged: j.taggedFor(req)}
-	return j.wishes[key], nil
+	j.choices[key] = &requestChoices{untagged: choiceOf(d, j.machine, req), missing: d.Missing(), tagged: j.taggedFor(req)}
+	return j.choices[key], nil
 }
 
-// taggedFor gives all the programs that the policy does not tell apart the same
-// wishes. Otherwise the cost would be the programs times the tags times the rules.
-func (j *Judge) taggedFor(req policy.Request) *taggedWishes {
+// taggedFor returns the choices under tags for a request. Programs that the policy treats
+// alike share them. Otherwise the cost would be the programs times the tags times the rules.
+func (j *Judge) taggedFor(req policy.Request) *taggedChoices {
 	sets, readsApp := j.reach.Tags(req)
 	if readsApp {
-		return &taggedWishes{untried: sets}
+		return &taggedChoices{untried: sets}
 	}
 	if j.anyProgram[req.Power] == nil {
-		j.anyProgram[req.Power] = &taggedWishes{untried: sets}
+		j.anyProgram[req.Power] = &taggedChoices{untried: sets}
 	}
 	return j.anyProgram[req.Power]
 }
@@ -108,8 +108,8 @@ const mostTagTrials = 2000
 
 var errTooManyTags = errors.New("it may depend on the tags that it was started with, and there are too many to try")
 
-// findTagged returns the first wish under some tags that passes a test, or nil.
-func (j *Judge) findTagged(all *taggedWishes, req policy.Request, test func(wish) bool) (*wish, error) {
+// findTagged returns the first choice under some tags that passes a test, or nil.
+func (j *Judge) findTagged(all *taggedChoices, req policy.Request, test func(policyChoice) bool) (*policyChoice, error) {
 	if i := slices.IndexFunc(all.found, test); i >= 0 {
 		return &all.found[i], nil
 	}
@@ -123,7 +123,7 @@ func (j *Judge) findTagged(all *taggedWishes, req policy.Request, test func(wish
 		if err != nil {
 			return nil, err
 		}
-		w := wishOf(d, j.machine, req)
+		w := choiceOf(d, j.machine, req)
 		if slices.ContainsFunc(all.found, w.judgesAlike) {
 			continue
 		}

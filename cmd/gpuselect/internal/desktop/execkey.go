@@ -11,9 +11,10 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-// A start is one Exec key of an entry.
-type start struct {
-	entry *file
+// An execKey is one Exec key of a desktop entry: that of the entry itself, or of one of its
+// actions.
+type execKey struct {
+	entry *entryFile
 	group string
 	args  []string
 	// request is what the policy is asked. Its aliases end with extraNames, which
@@ -25,7 +26,7 @@ type start struct {
 	word string
 	// inner is the name of the program among the arguments of an unknown wrapper.
 	inner string
-	// program is the name that the starts of one program share.
+	// program is the name that all Exec keys of one program share.
 	program string
 	// searchesPath says that the desktop's PATH is where word is looked for.
 	searchesPath bool
@@ -49,24 +50,24 @@ func startsOthers(name string) bool {
 		slices.Contains(interpreters, unnumbered) || slices.Contains(otherStarters, unnumbered)
 }
 
-// startsOf returns the starts of an entry, the main one first. The folders are
-// those that hold programs.
-func startsOf(entry *file, folders []string) []*start {
-	var starts []*start
+// execKeysOf returns the Exec keys of an entry, the main one first. The folders are those that
+// hold programs.
+func execKeysOf(entry *entryFile, folders []string) []*execKey {
+	var keys []*execKey
 	for _, group := range entry.groups() {
-		s := newStart(entry, group, folders)
+		s := newExecKey(entry, group, folders)
 		// An action may start another program, such as a viewer for the manual.
-		if group == mainGroup || s.request.App == starts[0].request.App {
+		if group == mainGroup || s.request.App == keys[0].request.App {
 			s.addName(entry.name())
 			s.request.Power = entry.power()
 		}
-		starts = append(starts, s)
+		keys = append(keys, s)
 	}
-	return starts
+	return keys
 }
 
-func newStart(entry *file, group string, folders []string) *start {
-	s := &start{entry: entry, group: group, args: arguments(entry.get(group, "Exec"))}
+func newExecKey(entry *entryFile, group string, folders []string) *execKey {
+	s := &execKey{entry: entry, group: group, args: arguments(entry.get(group, "Exec"))}
 	c := program.Parse(s.args)
 	s.request = policy.Request{App: c.Name, Aliases: slices.Clone(c.Aliases)}
 	s.program = ident.AppName(entry.name())
@@ -120,29 +121,30 @@ func locate(word, dir string, folders []string) string {
 	return ""
 }
 
-// file returns the file that one of the start's words stands for, or "".
-func (s *start) file(word string, folders []string) string {
+// file returns the file that one of the command's words stands for, or "".
+func (s *execKey) file(word string, folders []string) string {
 	return locate(word, unescape(s.entry.get(mainGroup, "Path")), folders)
 }
 
-// addName lets the start answer to one more name.
-func (s *start) addName(name string) {
+// addName adds a name by which a rule can match this Exec key.
+func (s *execKey) addName(name string) {
 	if s.request.App == "" {
 		s.request.App = name
 		return
 	}
 	known := append([]string{s.request.App}, s.request.Aliases...)
 	if !slices.Contains(known, ident.AppName(name)) {
-		s.request.Aliases, s.extraNames = append(s.request.Aliases, name), append(s.extraNames, name)
+		s.request.Aliases = append(s.request.Aliases, name)
+		s.extraNames = append(s.extraNames, name)
 	}
 }
 
-// needsBus reports whether only D-Bus can start the program.
-func (s *start) needsBus() bool {
+// needsDBus reports whether only D-Bus can start the program.
+func (s *execKey) needsDBus() bool {
 	return len(s.args) == 0 || filepath.Base(s.args[0]) == "gapplication"
 }
 
-func (s *start) runsAsRoot() bool {
+func (s *execKey) runsAsRoot() bool {
 	switchesUser := func(arg string) bool {
 		name := ident.AppName(arg)
 		return slices.Contains(asRoot, name) || strings.HasSuffix(name, "-pkexec") || strings.HasSuffix(name, "_pkexec")
@@ -152,7 +154,7 @@ func (s *start) runsAsRoot() bool {
 }
 
 // isSteeredByHand reports whether the command goes through `gpuselect run`, or a launcher's path.
-func (s *start) isSteeredByHand(gpuselect string) bool {
+func (s *execKey) isSteeredByHand(gpuselect string) bool {
 	isGPUSelect := func(arg string) bool { return arg == gpuselect || filepath.Base(arg) == "gpuselect" }
 	i := slices.IndexFunc(s.args, isGPUSelect)
 	return i >= 0 && slices.Contains(s.args[i:], "run") || isAbsolute(s.word) && launcher.Is(s.word)
