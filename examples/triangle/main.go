@@ -19,7 +19,8 @@ import (
 func main() {
 	log.SetFlags(0)
 	library := flag.String("library", "", "the EGL library, if not the policy's or the system's")
-	if flag.Parse(); flag.NArg() != 1 {
+	flag.Parse()
+	if flag.NArg() != 1 {
 		log.Fatal("usage: triangle [-library PATH] OUT.png")
 	}
 	if err := run(context.Background(), *library, flag.Arg(0)); err != nil {

@@ -22,7 +22,7 @@ func main() {
 	stay := flag.Duration("stay", 3*time.Second, "how long the window stays")
 	flag.Parse()
 
-	// With isolation, what only drivers know is learnt in another process.
+	// With isolation, drivers are queried in a child process, so that none is loaded here before Steer.
 	sel, err := selector.New(selector.WithRoot(*root), selector.WithIsolation(selector.Isolation{}))
 	if err != nil {
 		log.Fatal(err)

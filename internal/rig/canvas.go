@@ -30,7 +30,14 @@ type Canvas struct {
 
 // NewCanvas makes a context current.
 func NewCanvas(d Display) (*Canvas, error) {
-	const surfaceType, pbuffer, renderable, es2, alphaSize, height, width, version, none = 0x3033, 1, 0x3040, 4, 0x3021, 0x3056, 0x3057, 0x3098, 0x3038
+	const (
+		surfaceType, pbuffer = 0x3033, 1
+		renderable, es2      = 0x3040, 4
+		height, width        = 0x3056, 0x3057
+		alphaSize            = 0x3021
+		version              = 0x3098
+		none                 = 0x3038
+	)
 	var (
 		c             = &Canvas{display: d}
 		chooseConfig  func(display uintptr, attribs []int32, config *uintptr, size int32, count *int32) bool
@@ -48,7 +55,8 @@ func NewCanvas(d Display) (*Canvas, error) {
 	var config uintptr
 	chooseConfig(d.Handle(), []int32{surfaceType, pbuffer, renderable, es2, alphaSize, 8, none}, &config, 1, new(int32))
 	c.surface = createSurface(d.Handle(), config, []int32{width, 16, height, 16, none})
-	if context := createContext(d.Handle(), config, 0, []int32{version, 2, none}); context == 0 || !c.makeCurrent(d.Handle(), c.surface, c.surface, context) {
+	context := createContext(d.Handle(), config, 0, []int32{version, 2, none})
+	if context == 0 || !c.makeCurrent(d.Handle(), c.surface, c.surface, context) {
 		runtime.UnlockOSThread()
 		return nil, errors.New("cannot make a context current")
 	}
@@ -63,7 +71,8 @@ func (c *Canvas) Frame() error {
 	want := [4]byte{c.frame, ^c.frame, 255, 255}
 	c.clearColor(float32(want[0])/255, float32(want[1])/255, 1, 1)
 	c.clearBuffers(colorBuffer)
-	if c.readPixels(8, 8, 1, 1, rgba, unsignedByte, &got); got != want {
+	c.readPixels(8, 8, 1, 1, rgba, unsignedByte, &got)
+	if got != want {
 		return fmt.Errorf("a frame is #%x, not #%x", got, want)
 	}
 	if !c.swapBuffers(c.display.Handle(), c.surface) {

@@ -65,20 +65,25 @@ func InChild(t *testing.T, env ...string) bool {
 // without variables that steer graphics drivers, followed by env.
 func Environ(tb testing.TB, env ...string) []string {
 	tb.Helper()
-	steering := []string{"DISPLAY=", "WAYLAND_", "XDG_SESSION_TYPE=", "VK_", "MESA_", "DRI_PRIME=", "ANGLE_", "EGL_", "LIBGL_", "GALLIUM_", "__"}
+	steering := []string{
+		"DISPLAY=", "WAYLAND_", "XDG_SESSION_TYPE=",
+		"VK_", "MESA_", "DRI_PRIME=", "ANGLE_", "EGL_", "LIBGL_", "GALLIUM_", "__",
+	}
 	kept := slices.DeleteFunc(os.Environ(), func(v string) bool {
 		return slices.ContainsFunc(steering, func(prefix string) bool { return strings.HasPrefix(v, prefix) })
 	})
 	return slices.Concat(kept, ownFolders(tb), env)
 }
 
-// ownFolders keeps learnt facts out of the developer's cache, where Go's own
-// stays. Mesa's Vulkan layer complains if there is no runtime folder.
+// ownFolders returns variables that give a test its own cache folder, so that learnt facts
+// stay out of the developer's. Go's build cache stays shared. They also set a runtime folder,
+// without which Mesa's Vulkan layer complains.
 func ownFolders(tb testing.TB) []string {
 	tb.Helper()
 	dir := shortTempDir(tb)
 	cache, _ := os.UserCacheDir() // without one, Go has no cache to lose
-	return []string{"XDG_RUNTIME_DIR=" + dir, "XDG_CACHE_HOME=" + dir, "GOCACHE=" + cmp.Or(os.Getenv("GOCACHE"), filepath.Join(cache, "go-build"))}
+	goCache := cmp.Or(os.Getenv("GOCACHE"), filepath.Join(cache, "go-build"))
+	return []string{"XDG_RUNTIME_DIR=" + dir, "XDG_CACHE_HOME=" + dir, "GOCACHE=" + goCache}
 }
 
 func isChild(tb testing.TB) bool {

@@ -41,5 +41,6 @@ func Mesa(tb testing.TB) string {
 // and Vulkan, and leave llvmpipe and lavapipe.
 func SoftwareOnly(tb testing.TB) []string {
 	tb.Helper()
-	return []string{"LIBGL_ALWAYS_SOFTWARE=1", "VK_ICD_FILENAMES=" + File(tb, "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json")}
+	manifest := File(tb, "/usr/share/vulkan/icd.d/lvp_icd.x86_64.json")
+	return []string{"LIBGL_ALWAYS_SOFTWARE=1", "VK_ICD_FILENAMES=" + manifest}
 }

@@ -21,7 +21,10 @@ func Install(tb testing.TB, goos string) string {
 	Slow(tb, "it builds the C libraries")
 	prefix := shortTempDir(tb)
 	// The lock keeps the tests of other packages out of the stage meanwhile.
-	args := []string{Cached(tb, "."), Tool(tb, "make"), "-f", "native/Makefile", "install", "PREFIX=" + prefix, "GOOS=" + goos, "GOARCH=amd64"}
+	args := []string{
+		Cached(tb, "."), Tool(tb, "make"), "-f", "native/Makefile", "install",
+		"PREFIX=" + prefix, "GOOS=" + goos, "GOARCH=amd64",
+	}
 	if _, done := staged.Load(goos); done {
 		args = append(args, "--assume-old=all")
 	}
@@ -42,7 +45,8 @@ func BuildC(tb testing.TB, goos, source string, flags ...string) string {
 	if goos == "windows" {
 		compiler, program = "x86_64-w64-mingw32-gcc", program+".exe"
 	}
-	args := slices.Concat([]string{"-O2", "-Wall", "-Wextra", "-Werror", "-idirafter", "/usr/include", "-o", program, source}, flags)
+	options := []string{"-O2", "-Wall", "-Wextra", "-Werror", "-idirafter", "/usr/include"}
+	args := slices.Concat(options, []string{"-o", program, source}, flags)
 	if out, err := exec.CommandContext(tb.Context(), Tool(tb, compiler), args...).CombinedOutput(); err != nil {
 		tb.Fatalf("building %s for %s: %v\n%s", source, goos, err, out)
 	}

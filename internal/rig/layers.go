@@ -19,7 +19,8 @@ func MesaLayer(tb testing.TB) string {
 	path := filepath.Join(dir, manifest)
 	err := os.MkdirAll(filepath.Dir(path), 0o755)
 	if err == nil {
-		err = os.WriteFile(path, []byte(`{"file_format_version": "1.0.0", "layer": {"name": "VK_LAYER_MESA_device_select"}}`), 0o644)
+		const text = `{"file_format_version": "1.0.0", "layer": {"name": "VK_LAYER_MESA_device_select"}}`
+		err = os.WriteFile(path, []byte(text), 0o644)
 	}
 	if err != nil {
 		tb.Fatal(err)

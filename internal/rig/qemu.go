@@ -36,7 +36,35 @@ func QEMU(tb testing.TB, devices []string, program, script string, more ...strin
 	kernel, qemu := Cached(tb, "kernel"), Tool(tb, "qemu-system-x86_64")
 	work := shortTempDir(tb)
 	root := filepath.Join(work, "root")
+	writeGuest(tb, root, kernel, program, script, more)
 
+	ctx, cancel := context.WithTimeout(tb.Context(), 4*time.Minute)
+	defer cancel()
+	run := func(dir, name string, args ...string) {
+		tb.Helper()
+		cmd := exec.CommandContext(ctx, name, args...)
+		cmd.Dir = dir
+		if out, err := cmd.CombinedOutput(); err != nil || strings.Contains(string(out), "Kernel panic") {
+			tb.Fatalf("%s: %v\n%s", name, err, out)
+		}
+	}
+	run(root, "sh", "-c", `chmod -R a+rX . && find . | "$0" --quiet -o -H newc -R 0:0 >../initrd`, Tool(tb, "cpio"))
+	args := strings.Fields("-nodefaults -no-user-config -no-reboot -display none -accel tcg -m 512")
+	args = append(args, "-serial", "stdio", "-serial", "file:output")
+	args = append(args, "-kernel", filepath.Join(kernel, "vmlinuz"), "-initrd", "initrd")
+	args = append(args, "-append", "console=ttyS0 quiet panic=-1 no_timer_check cryptomgr.notests")
+	for _, device := range devices {
+		args = append(args, "-device", device)
+	}
+	run(work, qemu, args...)
+	output, err := os.ReadFile(filepath.Join(work, "output"))
+	check(tb, err)
+	return string(output)
+}
+
+// writeGuest fills root with the files of the guest's initial RAM disk.
+func writeGuest(tb testing.TB, root, kernel, program, script string, more []string) {
+	tb.Helper()
 	files := map[string]string{
 		"bin/busybox":                   Tool(tb, "busybox"),
 		"bin/" + filepath.Base(program): program,
@@ -67,27 +95,6 @@ func QEMU(tb testing.TB, devices []string, program, script string, more ...strin
 	}
 	write("init", []byte(guestInit))
 	write("script", []byte(script))
-
-	ctx, cancel := context.WithTimeout(tb.Context(), 4*time.Minute)
-	defer cancel()
-	run := func(dir, name string, args ...string) {
-		tb.Helper()
-		cmd := exec.CommandContext(ctx, name, args...)
-		cmd.Dir = dir
-		if out, err := cmd.CombinedOutput(); err != nil || strings.Contains(string(out), "Kernel panic") {
-			tb.Fatalf("%s: %v\n%s", name, err, out)
-		}
-	}
-	run(root, "sh", "-c", `chmod -R a+rX . && find . | "$0" --quiet -o -H newc -R 0:0 >../initrd`, Tool(tb, "cpio"))
-	args := strings.Fields("-nodefaults -no-user-config -no-reboot -display none -accel tcg -m 512 -initrd initrd -serial stdio -serial file:output")
-	args = append(args, "-kernel", filepath.Join(kernel, "vmlinuz"), "-append", "console=ttyS0 quiet panic=-1 no_timer_check cryptomgr.notests")
-	for _, device := range devices {
-		args = append(args, "-device", device)
-	}
-	run(work, qemu, args...)
-	output, err := os.ReadFile(filepath.Join(work, "output"))
-	check(tb, err)
-	return string(output)
 }
 
 func check(tb testing.TB, err error) {

@@ -26,7 +26,8 @@ func Xvfb(tb testing.TB) string {
 // Xvnc is [Xvfb] for TigerVNC's server. It listens on no port.
 func Xvnc(tb testing.TB) string {
 	tb.Helper()
-	return serveX(tb, "Xtigervnc", "-rfbport", "-1", "-rfbunixpath", filepath.Join(shortTempDir(tb), "vnc"), "-SecurityTypes", "None")
+	socket := filepath.Join(shortTempDir(tb), "vnc")
+	return serveX(tb, "Xtigervnc", "-rfbport", "-1", "-rfbunixpath", socket, "-SecurityTypes", "None")
 }
 
 func serveX(tb testing.TB, server string, args ...string) string {
@@ -53,7 +54,8 @@ func Weston(tb testing.TB) string {
 		return "WAYLAND_DISPLAY=" + socket
 	}
 	dir := shortTempDir(tb)
-	cmd := exec.Command(Tool(tb, "weston"), "--backend=headless-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--no-config", "--socket=wayland")
+	cmd := exec.Command(Tool(tb, "weston"),
+		"--backend=headless-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--no-config", "--socket=wayland")
 	cmd.Env = Environ(tb, "XDG_RUNTIME_DIR="+dir)
 	serve(tb, cmd)
 	socket := filepath.Join(dir, "wayland")

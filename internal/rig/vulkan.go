@@ -70,21 +70,29 @@ func NewVulkan(tb testing.TB, gpus ...GPU) *Vulkan {
 	}
 	write(v.log(), nil)
 	for i, g := range gpus {
-		if g.UUID == [16]byte{} {
-			sum := sha256.Sum256(fmt.Append(nil, g))
-			g.UUID = [16]byte(sum[:16])
-		}
-		discrete := 0
-		if g.Discrete {
-			discrete = 1
-		}
 		library := v.file(i, "so")
 		write(library, driver)
-		write(library+".conf", fmt.Appendf(nil, "%d %x %x %d %d %d %s %x\n%s\n%s\n%s\n%x\n", i, g.VendorID, g.DeviceID, discrete,
-			g.Fault, g.RenderMinor, cmp.Or(g.Address, "-"), g.UUID, cmp.Or(g.Name, "Test GPU"), cmp.Or(g.Driver, "test"), v.log(), g.LUID))
-		write(v.file(i, "json"), fmt.Appendf(nil, `{"file_format_version": "1.0.0", "ICD": {"library_path": %q, "api_version": "1.3.230"}}`, library))
+		write(library+".conf", v.configuration(i, g))
+		write(v.file(i, "json"), fmt.Appendf(nil, manifestFormat, library))
 	}
 	return v
+}
+
+const manifestFormat = `{"file_format_version": "1.0.0", "ICD": {"library_path": %q, "api_version": "1.3.230"}}`
+
+// configuration returns the text from which the test driver, testdata/gpu.c, reads what its GPU is.
+func (v *Vulkan) configuration(index int, g GPU) []byte {
+	if g.UUID == [16]byte{} {
+		sum := sha256.Sum256(fmt.Append(nil, g))
+		g.UUID = [16]byte(sum[:16])
+	}
+	discrete := 0
+	if g.Discrete {
+		discrete = 1
+	}
+	text := fmt.Appendf(nil, "%d %x %x %d %d %d %s %x\n",
+		index, g.VendorID, g.DeviceID, discrete, g.Fault, g.RenderMinor, cmp.Or(g.Address, "-"), g.UUID)
+	return fmt.Appendf(text, "%s\n%s\n%s\n%x\n", cmp.Or(g.Name, "Test GPU"), cmp.Or(g.Driver, "test"), v.log(), g.LUID)
 }
 
 // Env returns the variables under which a process sees these GPUs and no other.

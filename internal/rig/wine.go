@@ -134,7 +134,8 @@ func (*Windows) BuildTests(tb testing.TB, pkg string) Command {
 	work := shortTempDir(tb)
 	source, overlay := filepath.Join(work, "source"), filepath.Join(work, "overlay")
 	check(tb, os.WriteFile(source, []byte(strings.Replace(wineWorkaround, "PACKAGE", info.Name, 1)), 0o644))
-	replace, err := json.Marshal(map[string]map[string]string{"Replace": {filepath.Join(dir, "rig_overlay_test.go"): source}})
+	added := filepath.Join(dir, "rig_overlay_test.go")
+	replace, err := json.Marshal(map[string]map[string]string{"Replace": {added: source}})
 	check(tb, err)
 	check(tb, os.WriteFile(overlay, replace, 0o644))
 

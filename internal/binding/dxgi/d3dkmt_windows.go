@@ -31,7 +31,11 @@ type thunks struct{ open, query, close *windows.LazyProc }
 
 func loadThunks() (t thunks, ok bool) {
 	gdi := windows.NewLazySystemDLL("gdi32.dll")
-	t = thunks{gdi.NewProc("D3DKMTOpenAdapterFromLuid"), gdi.NewProc("D3DKMTQueryAdapterInfo"), gdi.NewProc("D3DKMTCloseAdapter")}
+	t = thunks{
+		open:  gdi.NewProc("D3DKMTOpenAdapterFromLuid"),
+		query: gdi.NewProc("D3DKMTQueryAdapterInfo"),
+		close: gdi.NewProc("D3DKMTCloseAdapter"),
+	}
 	return t, t.open.Find() == nil && t.query.Find() == nil && t.close.Find() == nil
 }
 

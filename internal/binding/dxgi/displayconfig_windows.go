@@ -28,27 +28,20 @@ type sourceDeviceName struct {
 // sources returns the GDI names of the active screens by their adapter's LUID.
 // It fails for a caller with no access to the desktop, such as a service.
 func sources() (names map[windows.LUID][]string, ok bool) {
-	const onlyActivePaths, getSourceName = 2, 1
-	user := windows.NewLazySystemDLL("user32.dll")
-	sizes, query, info := user.NewProc("GetDisplayConfigBufferSizes"), user.NewProc("QueryDisplayConfig"), user.NewProc("DisplayConfigGetDeviceInfo")
-	if sizes.Find() != nil || query.Find() != nil || info.Find() != nil {
+	const getSourceName = 1
+	getDeviceInfo, err := systemProc("user32.dll", "DisplayConfigGetDeviceInfo")
+	if err != nil {
 		return nil, false
 	}
-	var pathCount, modeCount uint32
-	if status, _, _ := sizes.Call(onlyActivePaths, uintptr(unsafe.Pointer(&pathCount)), uintptr(unsafe.Pointer(&modeCount))); int32(status) != 0 {
-		return nil, false
-	}
-	// Leave room for a screen that is plugged in between the two calls.
-	pathCount, modeCount = pathCount+1, modeCount+2
-	paths, modes := make([]pathInfo, pathCount), make([]modeInfo, modeCount)
-	if status, _, _ := query.Call(onlyActivePaths, uintptr(unsafe.Pointer(&pathCount)), uintptr(unsafe.Pointer(&paths[0])),
-		uintptr(unsafe.Pointer(&modeCount)), uintptr(unsafe.Pointer(&modes[0])), 0); int32(status) != 0 {
+	paths, ok := activePaths()
+	if !ok {
 		return nil, false
 	}
 	names = map[windows.LUID][]string{}
-	for _, path := range paths[:pathCount] {
-		source := sourceDeviceName{Type: getSourceName, Size: uint32(unsafe.Sizeof(sourceDeviceName{})), AdapterID: path.AdapterID, ID: path.ID}
-		if status, _, _ := info.Call(uintptr(unsafe.Pointer(&source))); int32(status) != 0 {
+	for _, path := range paths {
+		source := sourceDeviceName{Type: getSourceName, AdapterID: path.AdapterID, ID: path.ID}
+		source.Size = uint32(unsafe.Sizeof(source))
+		if status, _, _ := getDeviceInfo.Call(uintptr(unsafe.Pointer(&source))); int32(status) != 0 {
 			continue
 		}
 		// Screens that mirror each other have one source.
@@ -57,4 +50,30 @@ func sources() (names map[windows.LUID][]string, ok bool) {
 		}
 	}
 	return names, true
+}
+
+// activePaths returns the display paths that are in use, from QueryDisplayConfig.
+func activePaths() (paths []pathInfo, ok bool) {
+	const onlyActivePaths = 2
+	getSizes, sizesErr := systemProc("user32.dll", "GetDisplayConfigBufferSizes")
+	query, queryErr := systemProc("user32.dll", "QueryDisplayConfig")
+	if sizesErr != nil || queryErr != nil {
+		return nil, false
+	}
+	var pathCount, modeCount uint32
+	status, _, _ := getSizes.Call(onlyActivePaths,
+		uintptr(unsafe.Pointer(&pathCount)), uintptr(unsafe.Pointer(&modeCount)))
+	if int32(status) != 0 {
+		return nil, false
+	}
+	// Leave room for a screen that is plugged in between the two calls.
+	pathCount, modeCount = pathCount+1, modeCount+2
+	paths, modes := make([]pathInfo, pathCount), make([]modeInfo, modeCount)
+	status, _, _ = query.Call(onlyActivePaths,
+		uintptr(unsafe.Pointer(&pathCount)), uintptr(unsafe.Pointer(&paths[0])),
+		uintptr(unsafe.Pointer(&modeCount)), uintptr(unsafe.Pointer(&modes[0])), 0)
+	if int32(status) != 0 {
+		return nil, false
+	}
+	return paths[:pathCount], true
 }

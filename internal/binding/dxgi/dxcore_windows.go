@@ -7,8 +7,14 @@ import (
 )
 
 var (
-	iidCoreFactory = windows.GUID{Data1: 0x78ee5945, Data2: 0xc36e, Data3: 0x4b13, Data4: [8]byte{0xa6, 0x69, 0x00, 0x5d, 0xd1, 0x1c, 0x0f, 0x06}}
-	iidCoreAdapter = windows.GUID{Data1: 0xf0db4c7f, Data2: 0xfe5a, Data3: 0x42a2, Data4: [8]byte{0xbd, 0x62, 0xf2, 0xa6, 0xcf, 0x6f, 0xc8, 0x3e}}
+	iidCoreFactory = windows.GUID{
+		Data1: 0x78ee5945, Data2: 0xc36e, Data3: 0x4b13,
+		Data4: [8]byte{0xa6, 0x69, 0x00, 0x5d, 0xd1, 0x1c, 0x0f, 0x06},
+	}
+	iidCoreAdapter = windows.GUID{
+		Data1: 0xf0db4c7f, Data2: 0xfe5a, Data3: 0x42a2,
+		Data4: [8]byte{0xbd, 0x62, 0xf2, 0xa6, 0xcf, 0x6f, 0xc8, 0x3e},
+	}
 )
 
 // The methods' indices and the properties, from dxcore_interface.h.
@@ -38,7 +44,9 @@ func newCoreFactory() (f coreFactory, ok bool) {
 func (f coreFactory) describe(a *Adapter) {
 	luid := splitLUID(a.LUID)
 	var adapter Object
-	if f.Call(coreFactoryGetAdapterByLuid, uintptr(unsafe.Pointer(&luid)), uintptr(unsafe.Pointer(&iidCoreAdapter)), uintptr(unsafe.Pointer(&adapter))) < 0 {
+	r := f.Call(coreFactoryGetAdapterByLuid, uintptr(unsafe.Pointer(&luid)),
+		uintptr(unsafe.Pointer(&iidCoreAdapter)), uintptr(unsafe.Pointer(&adapter)))
+	if r < 0 {
 		return
 	}
 	defer adapter.Release()

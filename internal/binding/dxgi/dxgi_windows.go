@@ -8,9 +8,18 @@ import (
 )
 
 var (
-	iidFactory1 = windows.GUID{Data1: 0x770aae78, Data2: 0xf26f, Data3: 0x4dba, Data4: [8]byte{0xa8, 0x29, 0x25, 0x3c, 0x83, 0xd1, 0xb3, 0x87}}
-	iidAdapter1 = windows.GUID{Data1: 0x29038f61, Data2: 0x3839, Data3: 0x4626, Data4: [8]byte{0x91, 0xfd, 0x08, 0x68, 0x79, 0x01, 0x1a, 0x05}}
-	iidDevice   = windows.GUID{Data1: 0x54ec77fa, Data2: 0x1377, Data3: 0x44e6, Data4: [8]byte{0x8c, 0x32, 0x88, 0xfd, 0x5f, 0x44, 0xc8, 0x4c}}
+	iidFactory1 = windows.GUID{
+		Data1: 0x770aae78, Data2: 0xf26f, Data3: 0x4dba,
+		Data4: [8]byte{0xa8, 0x29, 0x25, 0x3c, 0x83, 0xd1, 0xb3, 0x87},
+	}
+	iidAdapter1 = windows.GUID{
+		Data1: 0x29038f61, Data2: 0x3839, Data3: 0x4626,
+		Data4: [8]byte{0x91, 0xfd, 0x08, 0x68, 0x79, 0x01, 0x1a, 0x05},
+	}
+	iidDevice = windows.GUID{
+		Data1: 0x54ec77fa, Data2: 0x1377, Data3: 0x44e6,
+		Data4: [8]byte{0x8c, 0x32, 0x88, 0xfd, 0x5f, 0x44, 0xc8, 0x4c},
+	}
 )
 
 // The methods' indices, from dxgi.h.
@@ -119,7 +128,7 @@ func describe(adapter Object) (Adapter, error) {
 	}, nil
 }
 
-// outputs finds none in a service, from which DXGI hides them.
+// outputs returns the GDI names of an adapter's screens. DXGI hides them from a service.
 func outputs(adapter Object) (names []string) {
 	for i := uintptr(0); ; i++ {
 		var output Object
@@ -135,7 +144,9 @@ func outputs(adapter Object) (names []string) {
 }
 
 func driverVersion(adapter Object) (version uint64) {
-	if adapter.Call(adapterCheckInterfaceSupport, uintptr(unsafe.Pointer(&iidDevice)), uintptr(unsafe.Pointer(&version))) < 0 {
+	r := adapter.Call(adapterCheckInterfaceSupport,
+		uintptr(unsafe.Pointer(&iidDevice)), uintptr(unsafe.Pointer(&version)))
+	if r < 0 {
 		return 0
 	}
 	return version

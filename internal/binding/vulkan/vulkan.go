@@ -1,6 +1,6 @@
-// Package vulkan asks Vulkan what its physical devices are, which loads the
-// drivers and can wake a sleeping GPU, and finds the loader's manifests, which
-// does neither.
+// Package vulkan lists Vulkan's physical devices, and finds the loader's manifests.
+// Listing the devices loads the drivers, and can wake a sleeping GPU. Finding the
+// manifests only reads folders.
 package vulkan
 
 import (
@@ -84,7 +84,9 @@ func Try(dir string, wanted func(Device) bool) error {
 			queues: &queueCreateInfo{header: header{sType: typeQueueCreateInfo}, count: 1, priorities: new(float32)},
 		}
 		var device uintptr
-		if result := int32(in.proc("vkCreateDevice").Call(physical[i], uintptr(unsafe.Pointer(info)), 0, uintptr(unsafe.Pointer(&device)))); result != 0 {
+		create := in.proc("vkCreateDevice")
+		result := int32(create.Call(physical[i], uintptr(unsafe.Pointer(info)), 0, uintptr(unsafe.Pointer(&device))))
+		if result != 0 {
 			return fmt.Errorf("vkCreateDevice returned %d", result)
 		}
 		in.proc("vkDestroyDevice").Call(device, 0)
@@ -101,8 +103,8 @@ func withInstance(dir string, use func(in Instance, physical []uintptr) error) e
 	if in.ProcAddress == 0 || in.proc("vkEnumerateInstanceVersion") == 0 {
 		return errors.New("the Vulkan loader is older than Vulkan 1.1")
 	}
-	// Loaders from 1.3.216 list MoltenVK only for whoever asks for such drivers,
-	// and older ones refuse the question.
+	// Loaders from 1.3.216 list MoltenVK only if the portability extension is enabled,
+	// and older loaders refuse that extension.
 	result := in.create(true)
 	if result == errorExtensionNotPresent {
 		result = in.create(false)
@@ -115,7 +117,9 @@ func withInstance(dir string, use func(in Instance, physical []uintptr) error) e
 	// A short list is an error of its own, so one call with room to spare will do.
 	physical := make([]uintptr, 256)
 	count := uint32(len(physical))
-	if result := int32(in.proc("vkEnumeratePhysicalDevices").Call(in.Handle, uintptr(unsafe.Pointer(&count)), uintptr(unsafe.Pointer(&physical[0])))); result != 0 {
+	enumerate := in.proc("vkEnumeratePhysicalDevices")
+	result = int32(enumerate.Call(in.Handle, uintptr(unsafe.Pointer(&count)), uintptr(unsafe.Pointer(&physical[0]))))
+	if result != 0 {
 		return fmt.Errorf("no working Vulkan driver: vkEnumeratePhysicalDevices returned %d", result)
 	}
 	return use(in, physical[:count])
@@ -127,7 +131,8 @@ func (in *Instance) create(portability bool) int32 {
 		application: &applicationInfo{header: header{sType: typeApplicationInfo}, apiVersion: version12},
 	}
 	if portability {
-		info.flags, info.extensionCount, info.extensions = enumeratePortability, 1, new(dl.CString("VK_KHR_portability_enumeration"))
+		info.flags = enumeratePortability
+		info.extensionCount, info.extensions = 1, new(dl.CString("VK_KHR_portability_enumeration"))
 	}
 	var handle uintptr
 	result := int32(in.proc("vkCreateInstance").Call(uintptr(unsafe.Pointer(info)), 0, uintptr(unsafe.Pointer(&handle))))

@@ -62,16 +62,40 @@ var Request = policy.Request{App: "cad"}
 // PolicyText returns n rules, half of whose conditions are expressions.
 func PolicyText(n int) string {
 	var text strings.Builder
-	text.WriteString("version: 1\ndeny:\n  - gpu: {vendor: nvidia, driver_version: \"< 535\"}\n    backend: vulkan\nrules:\n")
+	text.WriteString(policyHead)
 	for i := range n {
-		fmt.Fprintf(&text, "  - name: rule-%d\n"+[]string{
-			"    when: {app: [app-%[1]d, \"tool-%[1]d*\"], on_battery: false}\n    gpu: {kind: discrete, min_vram: 4GiB}\n    backend: [d3d11, vulkan]\n",
-			"    when: app.name == \"signage\" and \"screen-%[1]d\" in app.tags\n    gpu: {output: HDMI-A-%[1]d}\n",
-			"    when: {app: [cad, viewer-%[1]d]}\n    gpu: gpu.vendor == \"nvidia\" and gpu.vram >= size(\"%[1]dGiB\")\n    power: high\n",
-			"    when: host.on_battery and app.name != \"app-%[1]d\"\n    gpu: gpu.kind == \"integrated\"\n",
-		}[i%4], i)
+		fmt.Fprintf(&text, ruleFormats[i%len(ruleFormats)], i)
 	}
 	return text.String()
+}
+
+const policyHead = `version: 1
+deny:
+  - gpu: {vendor: nvidia, driver_version: "< 535"}
+    backend: vulkan
+rules:
+`
+
+// ruleFormats each take the number of the rule.
+var ruleFormats = []string{
+	`  - name: rule-%[1]d
+    when: {app: [app-%[1]d, "tool-%[1]d*"], on_battery: false}
+    gpu: {kind: discrete, min_vram: 4GiB}
+    backend: [d3d11, vulkan]
+`,
+	`  - name: rule-%[1]d
+    when: app.name == "signage" and "screen-%[1]d" in app.tags
+    gpu: {output: HDMI-A-%[1]d}
+`,
+	`  - name: rule-%[1]d
+    when: {app: [cad, viewer-%[1]d]}
+    gpu: gpu.vendor == "nvidia" and gpu.vram >= size("%[1]dGiB")
+    power: high
+`,
+	`  - name: rule-%[1]d
+    when: host.on_battery and app.name != "app-%[1]d"
+    gpu: gpu.kind == "integrated"
+`,
 }
 
 // Policy parses PolicyText.
@@ -84,14 +108,29 @@ func Policy(tb testing.TB, rules int) *policy.Policy {
 
 // FourGPUs returns a workstation with an integrated GPU and three cards.
 func FourGPUs() *hw.Machine {
-	gpu := func(address, name, vendor, driver string, vendorID, deviceID hw.PCIID, kind hw.Kind, vram uint64, outputs ...string) hw.GPU {
-		return hw.GPU{ID: "pci:" + address, Address: address, Name: name, Vendor: vendor, VendorID: vendorID, DeviceID: deviceID, Kind: kind,
-			Driver: driver, DriverVersion: "550.78", VRAM: vram, Outputs: outputs, External: hw.No, Boot: hw.No, RenderNode: "/dev/dri/renderD128"}
+	gpus := []hw.GPU{
+		{
+			Address: "0000:00:02.0", Name: "Iris Xe Graphics", Vendor: "intel", Driver: "i915",
+			VendorID: 0x8086, DeviceID: 0x9a49, Kind: hw.KindIntegrated, Outputs: []string{"eDP-1"},
+		},
+		{
+			Address: "0000:01:00.0", Name: "GeForce RTX 3090", Vendor: "nvidia", Driver: "nvidia",
+			VendorID: 0x10de, DeviceID: 0x2204, Kind: hw.KindDiscrete, VRAM: 24 << 30,
+		},
+		{
+			Address: "0000:02:00.0", Name: "GeForce RTX 3060", Vendor: "nvidia", Driver: "nvidia",
+			VendorID: 0x10de, DeviceID: 0x2503, Kind: hw.KindDiscrete, VRAM: 12 << 30,
+		},
+		{
+			Address: "0000:03:00.0", Name: "Radeon RX 6800", Vendor: "amd", Driver: "amdgpu",
+			VendorID: 0x1002, DeviceID: 0x73bf, Kind: hw.KindDiscrete, VRAM: 16 << 30, Outputs: []string{"DP-1"},
+		},
 	}
-	return &hw.Machine{Host: hw.Host{OS: hw.Linux, Arch: "amd64", Name: "ws-01", OnBattery: hw.No}, GPUs: []hw.GPU{
-		gpu("0000:00:02.0", "Iris Xe Graphics", "intel", "i915", 0x8086, 0x9a49, hw.KindIntegrated, 0, "eDP-1"),
-		gpu("0000:01:00.0", "GeForce RTX 3090", "nvidia", "nvidia", 0x10de, 0x2204, hw.KindDiscrete, 24<<30),
-		gpu("0000:02:00.0", "GeForce RTX 3060", "nvidia", "nvidia", 0x10de, 0x2503, hw.KindDiscrete, 12<<30),
-		gpu("0000:03:00.0", "Radeon RX 6800", "amd", "amdgpu", 0x1002, 0x73bf, hw.KindDiscrete, 16<<30, "DP-1"),
-	}}
+	for i := range gpus {
+		g := &gpus[i]
+		g.ID = "pci:" + g.Address
+		g.DriverVersion, g.RenderNode = "550.78", "/dev/dri/renderD128"
+		g.External, g.Boot = hw.No, hw.No
+	}
+	return &hw.Machine{Host: hw.Host{OS: hw.Linux, Arch: "amd64", Name: "ws-01", OnBattery: hw.No}, GPUs: gpus}
 }

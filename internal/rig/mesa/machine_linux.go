@@ -76,7 +76,8 @@ type Machine struct {
 func (r *Rig) Machine(tb testing.TB, version Version, cards []Card) *Machine {
 	tb.Helper()
 	m := &Machine{tb: tb, rig: r, root: tb.TempDir(), version: version, cards: cards}
-	for _, dir := range []string{"usr", "opt", "proc", "run", "etc", "tmp/.X11-unix", "dev/shm", "sys/devices/system/cpu"} {
+	folders := []string{"usr", "opt", "proc", "run", "etc", "tmp/.X11-unix", "dev/shm", "sys/devices/system/cpu"}
+	for _, dir := range folders {
 		m.mkdir(dir)
 	}
 	for _, dir := range []string{"bin", "lib", "lib64"} {
@@ -149,7 +150,8 @@ func (m *Machine) command(ctx context.Context, env, command []string) *exec.Cmd 
 	cmd := exec.CommandContext(ctx, "/usr/bin/env", command...)
 	cmd.Dir, cmd.WaitDelay = "/tmp", 5*time.Second
 	cmd.SysProcAttr = &syscall.SysProcAttr{Chroot: m.root}
-	cmd.Env = append([]string{"PATH=/opt/bin:/rig:/usr/bin", "HOME=/tmp", "XDG_RUNTIME_DIR=/run", "LD_PRELOAD=/rig/cards"}, env...)
+	cmd.Env = []string{"PATH=/opt/bin:/rig:/usr/bin", "HOME=/tmp", "XDG_RUNTIME_DIR=/run", "LD_PRELOAD=/rig/cards"}
+	cmd.Env = append(cmd.Env, env...)
 	return cmd
 }
 

@@ -51,7 +51,8 @@ func (w *Window) Paint(display uintptr, procAddress func(name string) uintptr, c
 	var configs [256]uintptr
 	var config uintptr
 	var count int32
-	must("eglChooseConfig", chooseConfig(display, []int32{surfaceType, windowBit, renderableType, es2Bit, bufferSize, 24, none}, &configs[0], int32(len(configs)), &count))
+	wanted := []int32{surfaceType, windowBit, renderableType, es2Bit, bufferSize, 24, none}
+	must("eglChooseConfig", chooseConfig(display, wanted, &configs[0], int32(len(configs)), &count))
 	for _, candidate := range configs[:count] {
 		var red int32
 		if getAttrib(display, candidate, redSize, &red) && red == 8 && config == 0 {

@@ -32,7 +32,8 @@ func NewWindow(tb testing.TB) *Window {
 	}
 	w := &Window{tb: tb, xlib: xlib}
 	w.call("XInitThreads")
-	if w.Display = w.call("XOpenDisplay", 0); w.Display == 0 {
+	w.Display = w.call("XOpenDisplay", 0)
+	if w.Display == 0 {
 		tb.Fatal("cannot connect to the X server")
 	}
 	w.ID = w.call("XCreateSimpleWindow", w.Display, w.call("XDefaultRootWindow", w.Display), 0, 0, Size, Size, 0, 0, 0)
