@@ -59,16 +59,16 @@ func (p *Program) decideAdapter(f *Facts, req policy.Request) *Decision {
 	best := p.decide(f, req, nil)
 	for _, with := range f.adapters {
 		d := p.decide(with, req, nil)
-		if d.chooser() < best.chooser() && d.Candidates[0].GPU == with.assumed {
+		if d.choosingRuleIndex() < best.choosingRuleIndex() && d.Candidates[0].GPU == with.assumed {
 			best = d
 		}
 	}
 	return best
 }
 
-// chooser returns the index of the rule that has added the first candidate, or
+// choosingRuleIndex returns the index of the rule that has added the first candidate, or
 // the number of rules.
-func (d *Decision) chooser() int {
+func (d *Decision) choosingRuleIndex() int {
 	if len(d.Candidates) == 0 || d.Candidates[0].Rule == nil {
 		return len(d.program.rules)
 	}

@@ -2,8 +2,10 @@ package rules
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gpuselect/gpuselect/hw"
+	"github.com/gpuselect/gpuselect/internal/keyword"
 	"github.com/gpuselect/gpuselect/internal/suggest"
 	"github.com/gpuselect/gpuselect/policy"
 )
@@ -104,6 +106,22 @@ func setOf(backends []policy.Backend) backendSet {
 }
 
 func (s backendSet) has(b policy.Backend) bool { return s&bit(b) != 0 }
+
+// String names the backends in the set.
+func (s backendSet) String() string {
+	if s == allBackends {
+		return "all"
+	}
+	var backends []policy.Backend
+	for _, word := range keyword.Backend.Words {
+		if b := policy.Backend(word.Name); s.has(b) {
+			backends = append(backends, b)
+		}
+	}
+	return joinNames(backends)
+}
+
+func joinNames(backends []policy.Backend) string { return strings.Join(names(backends), ", ") }
 
 func names(backends []policy.Backend) []string {
 	all := make([]string, len(backends))

@@ -10,14 +10,14 @@ import (
 	"github.com/gpuselect/gpuselect/rules/internal/diff"
 )
 
-// A Comparison finds the requests that a new policy treats otherwise than an
+// A Comparison finds the requests that a new policy treats differently from an
 // old one. It is safe for concurrent use.
 type Comparison struct {
 	programs [2]*Program
 	fixed    policy.Request
 	// entries are those of both policies.
 	entries []*Entry
-	reads   sensitivity
+	reads   factsRead
 	// computing are the entries that compute with a GPU's memory.
 	computing []diff.Ref
 
@@ -35,9 +35,9 @@ type Difference struct {
 	Moves []Move
 	// Adjustments keep their GPU and backend, and get other settings.
 	Adjustments []Move
-	// Possible keep all of that, but are decided on other terms, such as
-	// `fallback: none`. Only preparing a start shows whether that changes it. The
-	// requests of one group come out alike.
+	// Possible keep their GPU, backend and settings, but differ in something else
+	// that a launch reads, such as `fallback: none`. Only preparing a start shows
+	// whether they change. The requests of one group all come out alike.
 	Possible [][]Move
 	// Unsure names each entry that may hide further changes, and says why.
 	Unsure []policy.Diagnostic
@@ -67,7 +67,7 @@ func (m *Move) Policies() (before, after *policy.Policy) {
 func (d *Decision) excerpt() *policy.Policy {
 	p := &policy.Policy{Defaults: *d.defaults}
 	for i, denial := range d.program.denials {
-		if d.denialRow(i)[0] == applies {
+		if d.denialRow(i).status() == applies {
 			p.Deny = append(p.Deny, *denial.Denial)
 			p.Deny[len(p.Deny)-1].When = policy.Condition{}
 		}
@@ -84,7 +84,7 @@ type Edit struct {
 	// Setting is "steered", "display", "env", "args", "family", "probe",
 	// "library" or, on WSL 2, "adapter".
 	Setting string `json:"setting"`
-	// Old and New are worded for people, and empty where there is no value.
+	// Old and New are text for people to read, and are empty where there is no value.
 	Old string `json:"old"`
 	New string `json:"new"`
 }
@@ -103,7 +103,7 @@ func Compare(before, after *Program, fixed policy.Request) (*Comparison, error) 
 		texts: map[*policy.Rule]ruleText{}, known: map[string]Difference{},
 	}
 	c.engine = diff.Compare([2]diff.Policy{c.outline(before), c.outline(after)}, fixed)
-	c.reads = sensitivityOf(c.entries)
+	c.reads = factsReadBy(c.entries)
 	c.computing = entriesThatCompute(c.programs)
 	c.reads.ids = c.reads.ids || fixed.GPU != ""
 	if _, err := ident.ParseUUID(fixed.GPU); err == nil {
@@ -123,15 +123,16 @@ func (c *Comparison) On(f *Facts) Difference {
 		d = c.compare(f)
 		c.known[key] = d
 	}
-	d.Moves, d.Adjustments, d.Possible = f.adopt(d.Moves), f.adopt(d.Adjustments), slices.Clone(d.Possible)
+	d.Moves, d.Adjustments, d.Possible = f.withOwnGPUs(d.Moves), f.withOwnGPUs(d.Adjustments), slices.Clone(d.Possible)
 	for i, group := range d.Possible {
-		d.Possible[i] = f.adopt(group)
+		d.Possible[i] = f.withOwnGPUs(group)
 	}
 	d.Unsure, d.Notes = slices.Clone(d.Unsure), slices.Clone(d.Notes)
 	return d
 }
 
-// machineKey holds what a machine's name does in place of the name, where that is known.
+// machineKey is the same for machines that neither policy can tell apart. Where it
+// can, it holds the effect of the host's name instead of the name itself.
 func (c *Comparison) machineKey(f *Facts) string {
 	reads, traces := c.reads, ""
 	if reads.hostName && f.adapters == nil {
@@ -146,8 +147,8 @@ func (c *Comparison) machineKey(f *Facts) string {
 	return reads.key(f) + traces
 }
 
-// adopt returns a copy of the moves of a like machine, with the GPUs of f.
-func (f *Facts) adopt(moves []Move) []Move {
+// withOwnGPUs returns a copy of the moves of an equivalent machine, with the GPUs of f.
+func (f *Facts) withOwnGPUs(moves []Move) []Move {
 	moves = slices.Clone(moves)
 	for i := range moves {
 		moves[i].Edits = slices.Clone(moves[i].Edits)

@@ -105,7 +105,7 @@ func (r *report) difference(f *Facts) (d Difference) {
 		d.Adjustments = slices.Insert(d.Adjustments, 0, move)
 	}
 	for _, doubt := range r.doubts {
-		d.Unsure = append(d.Unsure, r.word(doubt))
+		d.Unsure = append(d.Unsure, r.describeDoubt(doubt))
 	}
 	before, after := r.programs[diff.Old].policy.Locked, r.programs[diff.New].policy.Locked
 	if before.Value != after.Value {
@@ -131,7 +131,7 @@ func (c *Comparison) libraryMove(f *Facts) (move Move, changes bool) {
 	}, true
 }
 
-func (c *Comparison) word(d diff.Doubt) policy.Diagnostic {
+func (c *Comparison) describeDoubt(d diff.Doubt) policy.Diagnostic {
 	if d.Index < 0 {
 		before, after := c.programs[diff.Old].policy.Defaults, c.programs[diff.New].policy.Defaults
 		pos := cmp.Or(after.Power.Pos, before.Power.Pos)

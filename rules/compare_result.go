@@ -29,10 +29,10 @@ func (c *Comparison) textOf(r *policy.Rule) ruleText {
 	}
 	var env, args []string
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		env = append(env, name+"="+word(values[name]))
+		env = append(env, name+"="+quoteIfNeeded(values[name]))
 	}
 	for _, arg := range r.Args {
-		args = append(args, word(arg.Value))
+		args = append(args, quoteIfNeeded(arg.Value))
 	}
 	text := ruleText{env: strings.Join(env, " "), args: strings.Join(args, " ")}
 	text.behaviour = fmt.Sprint(
@@ -43,8 +43,8 @@ func (c *Comparison) textOf(r *policy.Rule) ruleText {
 	return text
 }
 
-// word puts a text in quotation marks if it could be taken for several, or for none.
-func word(text string) string {
+// quoteIfNeeded puts a text in quotation marks if it could be taken for several, or for none.
+func quoteIfNeeded(text string) string {
 	if quoted := strconv.Quote(text); text == "" || strings.Contains(text, " ") || len(quoted) > len(text)+2 {
 		return quoted
 	}
@@ -85,9 +85,8 @@ func (c *Comparison) outline(p *Program) diff.Policy {
 	}
 	for i := range p.rules {
 		r, text := &p.rules[i], c.textOf(p.rules[i].Rule)
-		add(
-			&r.Entry,
-			conditionText(r.When)+conditionText(r.GPU)+strconv.Quote(r.Prefer.Value)+text.behaviour+text.payload)
+		conditions := conditionText(r.When) + conditionText(r.GPU) + strconv.Quote(r.Prefer.Value)
+		add(&r.Entry, conditions+text.behaviour+text.payload)
 	}
 	return outline
 }
@@ -110,7 +109,7 @@ func (c *Comparison) resultOf(d *Decision) diff.Result {
 		return diff.Result{}
 	}
 	first := d.Candidates[0]
-	result := diff.Result{GPU: first.GPU.ID, Rule: first.RuleName(), Backend: first.Backend, Basis: d.basis()}
+	result := diff.Result{GPU: first.GPU.ID, Rule: first.RuleName(), Backend: first.Backend, Inputs: d.launchInputs()}
 	result.Settings = diff.Settings{
 		Display: displayText(first.Display()), Family: string(d.Family), Probe: d.Probe, Steered: d.Steers(),
 	}
@@ -124,12 +123,13 @@ func (c *Comparison) resultOf(d *Decision) diff.Result {
 	return result
 }
 
-func (d *Decision) basis() diff.Basis {
+// launchInputs returns what a launch reads of a decision, beside its first candidate and its settings.
+func (d *Decision) launchInputs() diff.LaunchInputs {
 	first := d.Candidates[0]
-	var allowed, named []byte
+	var allowed, named []policy.Backend
 	for _, c := range d.Candidates {
 		if c.gpu == first.gpu {
-			allowed = append(allowed, byte(bit(c.Backend)))
+			allowed = append(allowed, c.Backend)
 		}
 	}
 	wanted := append([]policy.Backend{d.request.Backend}, d.defaults.Backends.Value...)
@@ -137,27 +137,40 @@ func (d *Decision) basis() diff.Basis {
 		wanted = first.Rule.Backends.Or(wanted)
 	}
 	for _, b := range wanted {
-		if slices.Contains(allowed, byte(bit(b))) {
-			named = append(named, byte(bit(b)))
+		if slices.Contains(allowed, b) {
+			named = append(named, b)
 		}
 	}
-	return diff.Basis{
+	return diff.LaunchInputs{
 		Strict: d.Fallback == policy.FallbackNone, Asked: first.Asked(), Picks: d.Picks(), ByRule: first.Rule != nil,
-		Allowed: string(allowed), Named: string(named), Denied: string(d.denied()),
+		Allowed: joinNames(allowed), Named: joinNames(named), Denied: d.deniedText(),
 	}
 }
 
-// denied returns, for each usable GPU, the set of backends that the denials take away.
-func (d *Decision) denied() []byte {
-	denied := make([]byte, len(d.facts.gpus))
+// deniedBackends returns the backends that the denials take away from a GPU. An
+// unusable GPU has none to lose.
+func (d *Decision) deniedBackends(g int) (denied backendSet) {
+	if d.facts.gpus[g].Unusable != "" {
+		return 0
+	}
 	for i := range d.program.denials {
-		for g, m := range d.denialRow(i).gpus() {
-			if m == matched && d.facts.gpus[g].Unusable == "" {
-				denied[g] |= byte(d.program.denials[i].on(&d.facts.system))
-			}
+		if d.denialRow(i).gpus()[g] == matched {
+			denied |= d.program.denials[i].on(&d.facts.system)
 		}
 	}
 	return denied
+}
+
+// deniedText lists the denied backends by the index of their GPU, as in
+// "0: vulkan; 1: all; ". It is empty if nothing is denied.
+func (d *Decision) deniedText() string {
+	var text strings.Builder
+	for g := range d.facts.gpus {
+		if denied := d.deniedBackends(g); denied != 0 {
+			fmt.Fprintf(&text, "%d: %v; ", g, denied)
+		}
+	}
+	return text.String()
 }
 
 // editsOf lists the settings in which two results differ.

@@ -89,7 +89,8 @@ func TestCompare(t *testing.T) {
 		for _, u := range d.Unsure {
 			got = append(got, u.Error()[:strings.LastIndex(u.Error(), ": ")])
 		}
-		if slices.Sort(got); strings.Join(got, "; ") != tc.want {
+		slices.Sort(got)
+		if strings.Join(got, "; ") != tc.want {
 			t.Errorf("%s: got %.500q, want %q", tc.name, got, tc.want)
 		}
 	}

@@ -69,7 +69,7 @@ func (t *trial) verdicts(e *Entry) (verdicts []int, failed bool) {
 		if g == software && !e.software {
 			break
 		}
-		holds, score, problem := s.weigh(e, g)
+		holds, score, problem := s.evaluate(e, g)
 		scores[g] = score
 		switch {
 		case problem != nil:
@@ -99,18 +99,18 @@ func (t *trial) replay(defaults diff.Side, uses []diff.Use) func(policy.Request)
 	return func(wish policy.Request) *Decision { return program.decide(t.facts, wish, apps) }
 }
 
-// Stand implements [diff.Machine].
-func (t *trial) Stand(defaults diff.Side, uses []diff.Use, backends []policy.Backend) diff.Standing {
+// DecideSoFar implements [diff.Machine].
+func (t *trial) DecideSoFar(defaults diff.Side, uses []diff.Use, backends []policy.Backend) diff.PartialResult {
 	decide := t.replay(defaults, uses)
 	d := decide(t.fixed)
-	standing := diff.Standing{Settings: fmt.Sprint(d.settings) + string(d.denied()), Final: d.settings.areFinal()}
+	partial := diff.PartialResult{Settings: fmt.Sprint(d.settings) + d.deniedText(), Final: d.settings.areFinal()}
 	if len(d.program.rules) == 0 || d.alone != nil {
-		return standing
+		return partial
 	}
 	// Any rule can take a GPU that the caller names, or overrule it.
 	named := t.fixed.GPU != ""
-	standing.Adds = named && standing.Final
-	for i := 0; i < len(backends) && !standing.Adds; i++ {
+	partial.Adds = named && partial.Final
+	for i := 0; i < len(backends) && !partial.Adds; i++ {
 		wish := space.WithFixed(policy.Request{Backend: backends[i]}, t.fixed)
 		// A later rule may yet set any power.
 		for _, wish.Power = range []policy.Power{policy.PowerAuto, policy.PowerLow, policy.PowerHigh} {
@@ -121,12 +121,12 @@ func (t *trial) Stand(defaults diff.Side, uses []diff.Use, backends []policy.Bac
 			}
 			// What software has already decides which spare backends a GPU gets.
 			if named || marks[d.Candidates[0].gpu] == added || marks[t.facts.software()] == added {
-				standing.Adds = true
+				partial.Adds = true
 				break
 			}
 		}
 	}
-	return standing
+	return partial
 }
 
 // Replay implements [diff.Machine].

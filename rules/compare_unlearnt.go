@@ -61,7 +61,7 @@ func (c *Comparison) unlearntOf(f *Facts) (all []unlearnt) {
 		hasRival := slices.ContainsFunc(open, func(other int) bool {
 			return !isTwin(other) && f.gpus[other].Kind == f.gpus[g].Kind
 		})
-		if hidesMemory(&f.gpus[g]) && (c.reads.memory || hasRival) {
+		if memoryIsUnknown(&f.gpus[g]) && (c.reads.memory || hasRival) {
 			all = append(all, c.unlearntMemory(f, twins))
 		}
 	}

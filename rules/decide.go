@@ -24,8 +24,8 @@ func (p *Program) Decide(f *Facts, req policy.Request) (*Decision, error) {
 	return p.decideAdapter(f, req), nil
 }
 
-// decide takes a request that Decide has checked. If there are apps, they hold
-// for each entry the request that its expressions see instead.
+// decide takes a request that Decide has checked. Only a comparison passes apps,
+// which hold for each entry the request that its expressions see in place of req.
 func (p *Program) decide(f *Facts, req policy.Request, apps []*condition.App) *Decision {
 	d := &Decision{
 		Fallback: policy.FallbackSoftware,
@@ -46,7 +46,7 @@ func (p *Program) decide(f *Facts, req policy.Request, apps []*condition.App) *D
 	s.findRules()
 	s.chooseBackends()
 	for i := range p.rules {
-		if d.ruleRow(i)[0] == applies {
+		if d.ruleRow(i).status() == applies {
 			s.enter(len(p.denials) + i)
 			s.applyRule(i)
 		}
@@ -127,10 +127,10 @@ func (s *decider) applyDenials() {
 		d, row := &s.program.denials[i], s.denialRow(i)
 		s.enter(i)
 		if holds, ok := s.holds(&d.Entry, d.when, true); ok && !holds {
-			row[0] = skipped
+			row.setStatus(skipped)
 			continue
 		}
-		row[0] = applies
+		row.setStatus(applies)
 		backends := d.on(&s.facts.system)
 		for g := range s.facts.gpus {
 			if g == s.facts.software() && !d.software {
@@ -162,11 +162,11 @@ func (s *decider) findRules() {
 		r, row := &s.program.rules[i], s.ruleRow(i)
 		switch holds, ok := s.holds(&r.Entry, r.when, false); {
 		case !ok:
-			row[0] = failed
+			row.setStatus(failed)
 		case !holds:
-			row[0] = skipped
+			row.setStatus(skipped)
 		default:
-			row[0] = applies
+			row.setStatus(applies)
 			s.settings = s.settings.with(r.Rule)
 			if s.settings.steer == hw.No {
 				s.leaveAlone(i)
@@ -182,8 +182,8 @@ func (s *decider) findRules() {
 func (s *decider) leaveAlone(last int) {
 	s.alone, s.defaults = &s.program.rules[last].Entry, new(policy.Defaults)
 	for i := range last + 1 {
-		if row := s.ruleRow(i); row[0] == applies {
-			row[0] = setAside
+		if row := s.ruleRow(i); row.status() == applies {
+			row.setStatus(setAside)
 		}
 	}
 }
@@ -197,77 +197,6 @@ func (s *decider) applyRule(i int) {
 		}
 	}
 	s.Fallback = narrower(s.Fallback, r.Fallback.Or(policy.FallbackSoftware))
-}
-
-// match leaves the GPUs that a rule matches in s.order, best first. It reports
-// false if an expression failed.
-func (s *decider) match(r *rule, marks []mark) bool {
-	s.order = s.order[:0]
-	software := s.facts.software()
-	if r.onlySoftware {
-		s.order = append(s.order, software)
-		return true
-	}
-	for _, g := range s.facts.byPower(r.Power.Or(s.power)) {
-		if !s.try(r, g, marks) {
-			return false
-		}
-	}
-	if r.prefer != nil {
-		slices.SortStableFunc(s.order, func(a, b int) int { return cmp.Compare(s.gpus[b].score, s.gpus[a].score) })
-	}
-	return !r.software || s.try(r, software, marks)
-}
-
-// try adds a GPU to s.order if the rule matches it.
-func (s *decider) try(r *rule, g int, marks []mark) bool {
-	holds, score, problem := s.weigh(&r.Entry, g)
-	s.gpus[g].score = score
-	// A GPU that can never be chosen must not spoil the rule for the others.
-	if problem != nil && s.gpus[g].denied != allBackends {
-		s.failures = append(s.failures, failure{&r.Entry, problem, false})
-		marks[g] = failed
-		return false
-	}
-	if !holds {
-		marks[g] = unmatched
-		return true
-	}
-	marks[g] = matched
-	s.order = append(s.order, g)
-	return true
-}
-
-// weigh evaluates an entry's `gpu` on a GPU, and where that holds its `prefer`.
-func (s *decider) weigh(e *Entry, g int) (holds bool, score float64, problem *condition.Problem) {
-	s.runner.Env.GPU = s.facts.facts[g]
-	holds, problem = s.runner.Holds(e.gpu)
-	if holds && e.prefer != nil && g != s.facts.software() {
-		score, problem = s.score(e.prefer, g)
-	}
-	return holds, score, problem
-}
-
-// score gives a card of unknown memory the benefit of the doubt: it scores at
-// least as it would with as much as the machine's largest, if its chip can have that.
-func (s *decider) score(prefer *condition.Program, g int) (float64, *condition.Problem) {
-	score, problem := s.runner.Score(prefer)
-	if problem != nil || !hidesMemory(&s.facts.gpus[g]) || !prefer.Reads("gpu.vram") || prefer.MindsUnknown() {
-		return score, problem
-	}
-	var largest uint64
-	for other := range s.facts.software() {
-		if gpu := &s.facts.gpus[other]; other != g && (gpu.VRAM != 0 || hidesMemory(gpu)) {
-			largest = max(largest, gpu.MostVRAM())
-		}
-	}
-	assumed := *s.facts.facts[g]
-	assumed.VRAM = int(min(largest, s.facts.gpus[g].MostVRAM(), unboundedMemory))
-	s.runner.Env.GPU = &assumed
-	if hoped, problem := s.runner.Score(prefer); problem == nil {
-		score = max(score, hoped)
-	}
-	return score, nil
 }
 
 // applyDefaults is step 4 of the precedence.
@@ -322,8 +251,9 @@ func (s *decider) applyRequest() {
 func (s *decider) overrules(g int) *rule {
 	for i := range s.program.rules {
 		r, row := &s.program.rules[i], s.ruleRow(i)
-		if m := row.gpus()[g]; row[0] == applies && r.Fallback.Or("") == policy.FallbackNone && m != added &&
-			m != repeated {
+		endsList := row.status() == applies && r.Fallback.Or("") == policy.FallbackNone
+		yieldsGPU := row.gpus()[g] == added || row.gpus()[g] == repeated
+		if endsList && !yieldsGPU {
 			return r
 		}
 	}

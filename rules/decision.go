@@ -28,91 +28,20 @@ type Decision struct {
 	alone    *Entry
 	// power orders the GPUs of whatever has no power of its own.
 	power policy.Power
-	// marks has a row for each denial, each rule and the request. A row is the
-	// mark of the entry itself, then one for each GPU. Explanations are worded
-	// from it on demand.
+	// marks has a row for each denial, each rule and the request. Explanations
+	// are built from it on demand.
 	marks    []mark
 	failures []failure
 	// overruled is the rule that kept the caller's GPU from coming first.
 	overruled *rule
 }
 
-// A Candidate is a GPU with a backend. What it points at is shared, and must
-// not be changed.
-type Candidate struct {
-	GPU     *hw.GPU
-	Backend policy.Backend
-	// Rule added the candidate. It is nil if the defaults or the request did.
-	Rule *policy.Rule
-
-	decision   *Decision
-	gpu, rule  int32 // indexes; rule is noRule where Rule is nil
-	deviceType uint8 // an index into deviceTypes
-	named      bool  // by the request
-	spare      bool  // has its backend only because software would otherwise get it first
-}
-
-const noRule = -1
-
-var deviceTypes = [...]policy.DeviceType{"", policy.DeviceWARP, policy.DeviceReference, policy.DeviceSwiftShader}
-
-// Display returns the display options that the candidate's backend takes. The
-// device type is set for the software renderers that have one, and for hardware
-// if the rule sets it.
-func (c Candidate) Display() policy.Display {
-	var d policy.Display
-	if c.Rule != nil {
-		d = c.Rule.Display
-	}
-	if c.GPU.Kind == hw.KindSoftware {
-		d.DeviceType.Value = deviceTypes[c.deviceType]
-		d.DeviceType.IsSet = c.deviceType != 0
-	}
-	if c.Backend != policy.BackendD3D11 {
-		d.AutomaticTrim = policy.Setting[bool]{}
-	}
-	if !takesMaxVersion(c.Backend) {
-		d.MaxVersion = policy.Setting[policy.APIVersion]{}
-	}
-	return d
-}
-
-func takesMaxVersion(b policy.Backend) bool {
-	return b == policy.BackendD3D11 || b == policy.BackendOpenGL || b == policy.BackendOpenGLES
-}
-
-// RuleName returns the name of the candidate's rule, or for a rule without one
-// its file's name and line. It is empty if no rule added the candidate.
-func (c Candidate) RuleName() string {
-	if c.Rule == nil {
-		return ""
-	}
-	return c.Entry().Name()
-}
-
-// Entry returns the candidate's rule as messages name it, or nil.
-func (c Candidate) Entry() *Entry {
-	if c.Rule == nil {
-		return nil
-	}
-	return &c.decision.program.rules[c.rule].Entry
-}
-
-// Asked reports whether the candidate's GPU was asked for: by the request, or by
-// a rule that picks among the GPUs.
-func (c Candidate) Asked() bool {
-	r := c.Rule
-	return c.named || r != nil && (picksGPU(r) || c.GPU.Kind == hw.KindSoftware)
-}
-
-func picksGPU(r *policy.Rule) bool { return !r.GPU.IsZero() || r.Prefer.Value != "" || r.Power.IsSet }
-
 // Applied returns the rules whose `when` held, in order. There are none for a
 // program that is left alone.
 func (d *Decision) Applied() []*policy.Rule {
 	var applied []*policy.Rule
 	for i := range d.program.rules {
-		if d.ruleRow(i)[0] == applies {
+		if d.ruleRow(i).status() == applies {
 			applied = append(applied, d.program.rules[i].Rule)
 		}
 	}
@@ -122,9 +51,9 @@ func (d *Decision) Applied() []*policy.Rule {
 // Failed reports whether an expression failed. [Decision.Warnings] has the details.
 func (d *Decision) Failed() bool { return len(d.failures) > 0 }
 
-// FirstChoice reports whether the machine has what is wanted most: the GPU that
-// the caller names, else one that the first applicable rule matches, else any
-// hardware. While a machine boots, it is what to wait for.
+// FirstChoice reports whether the machine has the GPU that is wanted most. That
+// is the GPU that the caller names, or else one that the first applicable rule
+// matches, or else any hardware. A program that starts at boot can wait for it.
 func (d *Decision) FirstChoice() bool {
 	if len(d.Candidates) == 0 {
 		return false
@@ -134,16 +63,16 @@ func (d *Decision) FirstChoice() bool {
 		return first.named
 	}
 	for i := range d.program.rules {
-		if row := d.ruleRow(i); row[0] == applies {
+		if row := d.ruleRow(i); row.status() == applies {
 			return row.has(added)
 		}
 	}
 	return first.GPU.Kind != hw.KindSoftware
 }
 
-// Steers reports whether anybody has a wish that bears on the program: a rule
+// Steers reports whether anything asks for the program to be steered: a rule
 // that applies, a denial that matches a usable GPU, the request, or a default
-// that is not the built-in one. If not, the program is best left to itself.
+// that is not the built-in one. If not, the program should start unchanged.
 //
 // Under `steer: false` only a denial and the request count.
 func (d *Decision) Steers() bool {
@@ -161,8 +90,9 @@ func (d *Decision) Steers() bool {
 	return false
 }
 
-// Picks reports whether the first candidate's GPU is wanted, and no other. A
-// policy that only denies, or only sets backends or variables, leaves a choice.
+// Picks reports whether the policy or the request asks for the first candidate's
+// GPU in particular. A policy that only denies GPUs, or only sets backends or
+// variables, lets the program choose among the allowed GPUs.
 func (d *Decision) Picks() bool {
 	if len(d.Candidates) == 0 {
 		return false
@@ -178,18 +108,10 @@ func (d *Decision) LeftAlone() *Entry { return d.alone }
 // that is left alone.
 func (d *Decision) Defaults() policy.Defaults { return *d.defaults }
 
-// Power returns the power that has ordered the candidate among the GPUs of its
-// rule, or among those of the defaults.
-func (c Candidate) Power() policy.Power {
-	if c.Rule == nil {
-		return c.decision.power
-	}
-	return c.Rule.Power.Or(c.decision.power)
-}
-
-// Denial returns the first denial that matches a GPU which is no candidate, and
-// words all that do, as in `denied by deny entry "old" (policy.yaml:4): it hangs`.
-// It returns nil for any other GPU.
+// Denial returns the first denial that keeps the GPU with the given ID from being
+// a candidate, and a description of all the denials that match it, as in
+// `denied by deny entry "old" (policy.yaml:4): it hangs`. It returns nil if the
+// GPU is a candidate, or if no denial matches it.
 func (d *Decision) Denial(id string) (*Entry, string) {
 	g := slices.IndexFunc(d.facts.gpus, func(g hw.GPU) bool { return g.ID == id })
 	if g < 0 || d.hasCandidate(g) {
@@ -209,67 +131,24 @@ func (d *Decision) hasCandidate(g int) bool {
 
 // Limit returns the rule whose `fallback: none` ends the list, or nil.
 func (d *Decision) Limit() *Entry {
-	if r := d.ender(); r != nil {
+	if r := d.endingRule(); r != nil {
 		return &r.Entry
 	}
 	return nil
 }
 
-// limiter returns the first rule that applies and has the given fallback, or nil.
-func (d *Decision) limiter(fallback policy.Fallback) *rule {
+// ruleWithFallback returns the first rule that applies and has the given fallback, or nil.
+func (d *Decision) ruleWithFallback(fallback policy.Fallback) *rule {
 	for i := range d.program.rules {
-		if r := &d.program.rules[i]; d.ruleRow(i)[0] == applies && r.Fallback.Or("") == fallback {
+		if r := &d.program.rules[i]; d.ruleRow(i).status() == applies && r.Fallback.Or("") == fallback {
 			return r
 		}
 	}
 	return nil
 }
 
-// ender returns the rule that ends the list, or nil.
-func (d *Decision) ender() *rule { return d.limiter(policy.FallbackNone) }
-
-// A mark records what became of an entry, or of a GPU under an entry.
-type mark uint8
-
-const (
-	unvisited mark = iota
-
-	// Of an entry.
-	skipped // its `when` does not hold
-	applies
-	setAside // its `when` holds, but the program is left alone
-
-	// Of either.
-	failed // an expression failed
-
-	// Of a GPU.
-	unmatched
-	matched   // and, under a rule, yet to be added
-	added     // with at least one backend
-	excluded  // unusable, or denied on all the rule's backends
-	noBackend // the system has none of the rule's backends
-	repeated  // an earlier rule has added it with these backends
-	barred    // software, after a `fallback: hardware`
-)
-
-type row []mark
-
-func (r row) gpus() []mark { return r[1:] }
-
-func (r row) has(m mark) bool { return slices.Contains(r.gpus(), m) }
-
-// row returns the marks of the entry with an index among all entries.
-func (d *Decision) row(i int) row {
-	width := len(d.facts.gpus) + 1
-	return d.marks[i*width : (i+1)*width]
-}
-
-func (d *Decision) denialRow(i int) row { return d.row(i) }
-
-func (d *Decision) ruleRow(i int) row { return d.row(len(d.program.denials) + i) }
-
-// requestRow marks the GPUs that the caller names.
-func (d *Decision) requestRow() row { return d.ruleRow(len(d.program.rules)) }
+// endingRule returns the rule whose `fallback: none` ends the list, or nil.
+func (d *Decision) endingRule() *rule { return d.ruleWithFallback(policy.FallbackNone) }
 
 // A failure is an expression that failed at run time.
 type failure struct {

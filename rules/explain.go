@@ -44,7 +44,7 @@ type Verdict struct {
 	Reason   string `json:"reason"`
 }
 
-// Explain words the whole decision. It costs far more than deciding does.
+// Explain describes every step of the decision. It costs far more than deciding does.
 func (d *Decision) Explain() Explanation {
 	x := explainer{Decision: d, compiler: condition.NewCompiler(d.program.policy)}
 	x.runner.Env = d.facts.env(d.request)
@@ -92,7 +92,7 @@ type explainer struct {
 
 func (x *explainer) denial(i int) Outcome {
 	d, row := &x.program.denials[i], x.denialRow(i)
-	o := x.outcome(&d.Entry, d.When, row[0])
+	o := x.outcome(&d.Entry, d.When, row.status())
 	for g, m := range row.gpus() {
 		switch m {
 		case unmatched:
@@ -106,7 +106,7 @@ func (x *explainer) denial(i int) Outcome {
 
 func (x *explainer) rule(i int) Outcome {
 	r, row := &x.program.rules[i], x.ruleRow(i)
-	o := x.outcome(&r.Entry, r.When, row[0])
+	o := x.outcome(&r.Entry, r.When, row.status())
 	if why := x.lacks(r.Backends.Value); why != "" && o.Applies {
 		o.Reason += "; dropped from its backends: " + why
 	}
@@ -164,7 +164,7 @@ func (x *explainer) backendsOf(g, ruleIndex int) string {
 			backends = append(backends, c.Backend)
 		}
 	}
-	return strings.Join(names(backends), ", ")
+	return joinNames(backends)
 }
 
 func (x *explainer) gpuMismatch(c policy.Condition, g int) string {
@@ -188,7 +188,7 @@ func (x *explainer) mismatch(
 	return oneLine(c.Expr.Value) + " does not hold"
 }
 
-// state words the fact that a key tests.
+// state describes the fact that a key tests.
 func (x *explainer) state(key match.Key) string {
 	absent := "unknown"
 	if strings.HasPrefix(key.Fact, "app.") || key.Fact == "gpu.outputs" {

@@ -9,8 +9,8 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-// passingID warns of an ID that holds until reboot, and suggests a lasting key.
-func (f *Facts) passingID(e *Entry) string {
+// temporaryIDWarning warns of an ID that holds until reboot, and suggests a lasting key.
+func (f *Facts) temporaryIDWarning(e *Entry) string {
 	for _, id := range []struct{ field, title string }{{"luid", "LUID"}, {"registry_id", "registry ID"}} {
 		values := e.gpu.Values("gpu." + id.field)
 		if len(values) == 0 {
@@ -62,19 +62,19 @@ func (p *Program) tryRequests(f *Facts, requests []policy.Request) []finding {
 		}
 		message := fmt.Sprintf(
 			"the policy leaves %s with no hardware: %s", subject, strings.Join(d.hardwareWarnings(), "; "))
-		warnings = append(warnings, finding{topic{pos: d.culprit(), about: subject}, message})
+		warnings = append(warnings, finding{topic{pos: d.firstObstacle(), about: subject}, message})
 	}
 	return warnings
 }
 
-// culprit returns the place of the first entry that keeps hardware out.
-func (d *Decision) culprit() policy.Pos {
+// firstObstacle returns the place of the first entry that keeps hardware out.
+func (d *Decision) firstObstacle() policy.Pos {
 	for i := range d.program.denials {
 		if d.denialRow(i).has(matched) {
 			return d.program.denials[i].pos
 		}
 	}
-	if r := d.ender(); r != nil {
+	if r := d.endingRule(); r != nil {
 		return r.pos
 	}
 	return d.defaults.Fallback.Pos

@@ -3,16 +3,14 @@ package rules
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/policy"
-	"github.com/gpuselect/gpuselect/rules/internal/condition"
-	"github.com/gpuselect/gpuselect/rules/internal/space"
 )
 
-// A standing is what becomes of a rule on one machine.
-type standing struct {
+// A shadowResult says whether a rule is shadowed on a machine: whether an earlier
+// rule applies whenever it does, and always supplies the first candidate.
+type shadowResult struct {
 	// matters is set if the rule applies to some request, and matches a GPU.
 	matters bool
 	// shadow is the wider rule that always chooses before it, or nil.
@@ -21,8 +19,8 @@ type standing struct {
 	skipped bool
 }
 
-// and joins the standings of one rule on two machines.
-func (a standing) and(b standing) standing {
+// combine joins the results of one rule on two machines.
+func (a shadowResult) combine(b shadowResult) shadowResult {
 	switch {
 	case !a.matters:
 		return b
@@ -35,40 +33,40 @@ func (a standing) and(b standing) standing {
 }
 
 // getsItsTurn reports whether the search has ended without finding a rule that always chooses first.
-func (a standing) getsItsTurn() bool { return a.shadow == nil && !a.skipped }
+func (a shadowResult) getsItsTurn() bool { return a.shadow == nil && !a.skipped }
 
-// overallStandings judges each rule on all the machines where it matters. A rule
+// overallShadowResults judges each rule on all the machines where it matters. A rule
 // that matters on none is judged on the usual ones.
-func (s *Survey) overallStandings(kinds []*machineKind) []standing {
-	standings := make([]standing, len(s.program.rules))
+func (s *Survey) overallShadowResults(kinds []*machineKind) []shadowResult {
+	results := make([]shadowResult, len(s.program.rules))
 	usualOS := hw.Linux
 	for _, k := range kinds {
 		usualOS = k.facts.os
-		for i := range standings {
-			standings[i] = standings[i].and(k.standings[i])
+		for i := range results {
+			results[i] = results[i].combine(k.shadowResults[i])
 		}
 	}
-	for i, usual := range s.usualStandings(usualOS) {
-		if !standings[i].matters {
-			standings[i] = usual
+	for i, usual := range s.usualShadowResults(usualOS) {
+		if !results[i].matters {
+			results[i] = usual
 		}
 	}
-	return standings
+	return results
 }
 
-// usualStandings judges each rule on the usual machines with an operating system.
-func (s *Survey) usualStandings(os hw.OS) []standing {
-	if standings, known := s.usual[os]; known {
-		return standings
+// usualShadowResults judges each rule on the usual machines with an operating system.
+func (s *Survey) usualShadowResults(os hw.OS) []shadowResult {
+	if results, known := s.usual[os]; known {
+		return results
 	}
-	standings := make([]standing, len(s.program.rules))
+	results := make([]shadowResult, len(s.program.rules))
 	for _, f := range usualMachines(os) {
-		for i, standing := range s.standings(f) {
-			standings[i] = standings[i].and(standing)
+		for i, result := range s.shadowResults(f) {
+			results[i] = results[i].combine(result)
 		}
 	}
-	s.usual[os] = standings
-	return standings
+	s.usual[os] = results
+	return results
 }
 
 // shadowWarnings warns of each rule that never chooses first. It also returns
@@ -76,11 +74,11 @@ func (s *Survey) usualStandings(os hw.OS) []standing {
 func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnostic, skipped []*rule) {
 	const maxWarnings = 100
 	p := s.program
-	for i, standing := range s.overallStandings(kinds) {
+	for i, result := range s.overallShadowResults(kinds) {
 		r := &p.rules[i]
 		switch {
-		case standing.getsItsTurn():
-		case standing.skipped || len(warnings) == maxWarnings:
+		case result.getsItsTurn():
+		case result.skipped || len(warnings) == maxWarnings:
 			skipped = append(skipped, r)
 		case unreachable(p, i).message == "":
 			cure := "move this rule above it"
@@ -89,7 +87,7 @@ func (s *Survey) shadowWarnings(kinds []*machineKind) (warnings []policy.Diagnos
 			}
 			warnings = append(warnings, p.policy.Diagnose(r.pos, fmt.Sprintf(
 				"%s: never chooses first: %s applies whenever it does, and its GPU comes first (%s)",
-				r.title, standing.shadow.Cite(), cure)))
+				r.title, result.shadow.Cite(), cure)))
 		}
 	}
 	return warnings, skipped
@@ -110,144 +108,31 @@ func usualMachines(os hw.OS) (all []*Facts) {
 	return all
 }
 
-// standings judges every rule on a machine, both on battery and on mains.
-func (s *Survey) standings(f *Facts) []standing {
+// shadowResults judges every rule on a machine, both on battery and on mains.
+func (s *Survey) shadowResults(f *Facts) []shadowResult {
 	s.sets.Allow(math.MaxInt)
 	defer s.sets.Mark()()
-	var views []*shadowView
+	var searches []*shadowSearch
 	for _, state := range s.reads.states(f) {
-		views = append(views, s.newShadowView(state))
+		searches = append(searches, s.newShadowSearch(state))
 	}
-	standings := make([]standing, len(s.program.rules))
+	results := make([]shadowResult, len(s.program.rules))
 	// A rule for all, or for the same requests as an earlier one, is meant as a second choice.
 	seen := map[string]bool{}
-	for i := range standings {
-		r, audience := &s.program.rules[i], ""
-		for _, v := range views {
-			standings[i] = standings[i].and(v.add(i))
-			audience += fmt.Sprint(v.applies[i], " ")
+	for i := range results {
+		r, requestsKey := &s.program.rules[i], ""
+		for _, search := range searches {
+			results[i] = results[i].combine(search.add(i))
+			requestsKey += fmt.Sprint(search.applies[i], " ")
 		}
-		ofHost := audience
+		hostKey := requestsKey
 		if r.when.Reads("host.name", "host.os") {
-			ofHost += conditionText(r.When)
+			hostKey += conditionText(r.When)
 		}
-		if (seen[ofHost] || r.when == nil) && r.namesCandidates() {
-			standings[i].shadow, standings[i].skipped = nil, false
+		if (seen[hostKey] || r.when == nil) && r.namesCandidates() {
+			results[i].shadow, results[i].skipped = nil, false
 		}
-		seen[audience], seen[ofHost] = true, true
+		seen[requestsKey], seen[hostKey] = true, true
 	}
-	return standings
-}
-
-// A shadowView goes through the rules on one state of a machine.
-type shadowView struct {
-	*Survey
-	facts         *Facts
-	guessesMemory bool
-	// applies holds the requests that each rule so far applies to, and casts
-	// whether it can cast a shadow.
-	applies []space.Set
-	casts   []bool
-	// covered are the requests of all the rules that can.
-	covered space.Set
-	// incomplete is set if such a rule was too much work to add to covered.
-	incomplete bool
-	// denied holds the requests of each denial that is not for all.
-	denied []space.Set
-	// tried counts the entries that decisions have passed over.
-	tried int
-}
-
-func (s *Survey) newShadowView(f *Facts) *shadowView {
-	v := &shadowView{Survey: s, facts: f}
-	// A rule for a large card matters to one whose memory is yet to be learnt.
-	gpus := slices.Clone(f.gpus)
-	for i := range gpus {
-		if hidesMemory(&gpus[i]) && s.reads.memory {
-			gpus[i].VRAM, v.guessesMemory = min(gpus[i].MostVRAM(), unboundedMemory), true
-		}
-	}
-	if v.guessesMemory {
-		v.facts = f.withGPUs(gpus)
-	}
-	for i := range s.program.denials {
-		if _, set := v.cellsOf(i); set != space.None && set != space.All {
-			v.denied = append(v.denied, set)
-		}
-	}
-	return v
-}
-
-// cellsOf returns the cells in which an entry applies and matches a GPU, and their union.
-func (v *shadowView) cellsOf(i int) (cells []space.Cell, set space.Set) {
-	e := v.entries[i]
-	for _, c := range v.divisions[i].Cells {
-		runner := condition.Runner{Env: v.facts.env(c.Example)}
-		if holds, _ := runner.Holds(e.when); holds && v.facts.reaches(e, c.Example) {
-			cells, set = append(cells, c), v.sets.Or(set, c.Set)
-		}
-	}
-	return cells, set
-}
-
-// add judges the next rule.
-func (v *shadowView) add(i int) (found standing) {
-	const maxTried, maxWork = 100_000, 100_000
-	r, index := &v.program.rules[i], len(v.program.denials)+i
-	v.sets.Allow(maxWork)
-	cells, set := v.cellsOf(index)
-	found.matters = set != space.None
-	isPlain := v.divisions[index].Opaque == space.None
-	switch {
-	case !found.matters || !isPlain:
-	case v.sets.Minus(set, v.covered) != space.None:
-		found.skipped = v.incomplete
-	case v.tried >= maxTried:
-		found.skipped = true
-	default:
-		found.shadow = v.shadowOf(i, cells)
-	}
-	// A GPU that comes and goes with a plug leaves later rules their turn.
-	casts := isPlain && !r.gpu.Reads("gpu.external", "gpu.outputs") &&
-		(!v.guessesMemory || !r.reads("gpu.vram"))
-	if covered := v.sets.Or(v.covered, set); casts && v.sets.Spend(0) {
-		v.covered = covered
-	}
-	if !v.sets.Spend(0) {
-		found = standing{matters: true, skipped: true}
-		v.incomplete = v.incomplete || casts
-		casts = false
-	}
-	v.applies, v.casts = append(v.applies, set), append(v.casts, casts)
-	return found
-}
-
-// shadowOf returns the rule that chooses before rule i in all its cells, to the
-// loss of what that asks for, or nil.
-func (v *shadowView) shadowOf(i int, cells []space.Cell) (shadow *rule) {
-	for _, c := range cells {
-		v.tried += len(v.entries)
-		d := v.program.decideAdapter(v.facts, c.Example)
-		j := d.chooser()
-		if j >= i || !v.casts[j] || v.sets.Minus(c.Set, v.applies[j]) != space.None || !v.loses(i, d) {
-			return nil
-		}
-		if slices.ContainsFunc(v.denied, func(set space.Set) bool { return v.sets.And(set, c.Set) != space.None }) {
-			return nil // a denial may give it its turn
-		}
-		shadow = &v.program.rules[j]
-	}
-	return shadow
-}
-
-// loses reports whether a request would get something else if rule i came first.
-func (v *shadowView) loses(i int, d *Decision) bool {
-	r := &v.program.rules[i]
-	hasPayload := len(r.Env)+len(r.Args) > 0 || displayText(r.Display) != ""
-	if !r.namesCandidates() && !hasPayload {
-		return false // its settings hold wherever it stands
-	}
-	alone := &Program{policy: v.program.policy, denials: v.program.denials, rules: []rule{*r}}
-	own, got := first(alone.decideAdapter(v.facts, d.request)), d.Candidates[0]
-	return own.Rule != nil && (hasPayload || own.GPU.ID != got.GPU.ID || own.Backend != got.Backend && r.Backends.IsSet)
+	return results
 }

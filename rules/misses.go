@@ -13,11 +13,11 @@ func (f *Facts) machine() *miss.Machine {
 	return &miss.Machine{OS: f.os, Host: &f.host, GPUs: f.gpus, Facts: f.facts}
 }
 
-// withoutSiblings drops the suspects that may name another thing, if the policy
-// also has the value that matches: its writer knows of both.
-func (p *Program) withoutSiblings(suspects []miss.Suspect, m *miss.Machine, req policy.Request) []miss.Suspect {
+// withoutSiblings drops the near misses that may name another real thing, if the
+// policy also has the value that matches. Its writer then knows of both.
+func (p *Program) withoutSiblings(misses []miss.NearMiss, m *miss.Machine, req policy.Request) []miss.NearMiss {
 	spelt := map[string]bool{}
-	return slices.DeleteFunc(suspects, func(l miss.Suspect) bool {
+	return slices.DeleteFunc(misses, func(l miss.NearMiss) bool {
 		if _, known := spelt[l.Fact()]; l.Sibling && !known {
 			spelt[l.Fact()] = p.spellsOut(l.Fact(), m, req)
 		}

@@ -137,7 +137,8 @@ func TestAMappingAgreesWithItsExpression(outer *testing.T) {
 		}
 		for _, condition := range []string{c.mapping, c.expression} {
 			got := strings.Fields(matching(outer, condition, machine(hw.Linux, gpus...)))
-			if slices.Sort(got); !slices.Equal(got, want) {
+			slices.Sort(got)
+			if !slices.Equal(got, want) {
 				t.Fatalf("%s matches %v, want %v", condition, got, want)
 			}
 		}

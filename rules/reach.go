@@ -13,8 +13,8 @@ import (
 )
 
 // A Reach says which programs a policy could ever steer on one operating system:
-// on battery and on mains, with any screens and GPUs, and for any user. It errs
-// towards "could". It is safe for concurrent use.
+// on battery and on mains, with any screens and GPUs, and for any user. Where
+// it is unsure, it says that the policy could. It is safe for concurrent use.
 type Reach struct {
 	program *Program
 	facts   *Facts
@@ -88,15 +88,15 @@ func (r *Reach) Tags(req policy.Request) (sets [][]string, readsApp bool) {
 	return sets, readsApp
 }
 
-// A reached is what a policy could do with one request.
-type reached struct {
-	// entries holds the indexes of those that could have a wish for it.
+// A reachResult is what a policy could do with one request.
+type reachResult struct {
+	// entries holds the indexes of those that could apply to it.
 	entries []int
 	// alone is the rule that always leaves it alone, or nil.
 	alone *Entry
 }
 
-func (r *Reach) of(req policy.Request) (found reached) {
+func (r *Reach) of(req policy.Request) (found reachResult) {
 	if normalize(&req) != nil {
 		return found // no rule applies to a request that cannot be read
 	}
@@ -120,7 +120,7 @@ func (r *Reach) of(req policy.Request) (found reached) {
 			found.entries = append(found.entries, i)
 			mayBeSteered = mayBeSteered || own.steer == hw.Yes || own.areFinal()
 		case must && !mayBeSteered:
-			return reached{found.entries[:denials], e}
+			return reachResult{found.entries[:denials], e}
 		}
 		if must && own.fallback == policy.FallbackNone {
 			break
@@ -130,7 +130,7 @@ func (r *Reach) of(req policy.Request) (found reached) {
 }
 
 // Steers reports whether the policy could ever change or refuse a start of the
-// request's program. The request's own wishes do not count.
+// request's program. The request's own power, backend and GPU do not count.
 func (r *Reach) Steers(req policy.Request) bool {
 	found, defaults := r.of(req), &r.program.policy.Defaults
 	// A start that is probed is steered once the first GPU fails.
@@ -139,7 +139,7 @@ func (r *Reach) Steers(req policy.Request) bool {
 	return len(found.entries) > 0 || byDefaults && found.alone == nil
 }
 
-// Entries returns the denials and the rules that could have a wish for a request.
+// Entries returns the denials and the rules that could apply to a request.
 func (r *Reach) Entries(req policy.Request) []*Entry {
 	var entries []*Entry
 	for _, i := range r.of(req).entries {

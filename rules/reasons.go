@@ -23,13 +23,13 @@ func (c Candidate) Reason() string {
 
 // deniedFirst says what would come first if nothing were denied, or returns "".
 func (d *Decision) deniedFirst() string {
-	if !slices.ContainsFunc(d.denied(), func(backends byte) bool { return backends != 0 }) {
+	if d.deniedText() == "" {
 		return ""
 	}
 	free := *d.program
 	free.denials = nil
 	wanted, got := first(free.decide(d.facts, d.request, nil)), d.Candidates[0]
-	if wanted.GPU == nil || !backendSet(d.denied()[wanted.gpu]).has(wanted.Backend) {
+	if wanted.GPU == nil || !d.deniedBackends(int(wanted.gpu)).has(wanted.Backend) {
 		return ""
 	}
 	subject := wanted.GPU.ID
@@ -79,7 +79,7 @@ func (d *Decision) exclusion(g int) string {
 		}
 		why := "denied"
 		if denial.Backends.IsSet {
-			why += " on " + strings.Join(names(denial.Backends.Value), ", ")
+			why += " on " + joinNames(denial.Backends.Value)
 		}
 		why += " by " + denial.Cite()
 		if denial.Reason != "" {
@@ -95,9 +95,9 @@ func (d *Decision) rejection(g int) string {
 	if why := d.exclusion(g); why != "" {
 		return why
 	}
-	r := d.ender()
+	r := d.endingRule()
 	if g == d.facts.software() {
-		r = cmp.Or(d.limiter(policy.FallbackHardware), r)
+		r = cmp.Or(d.ruleWithFallback(policy.FallbackHardware), r)
 	}
 	if r != nil {
 		return fmt.Sprintf("left out: %s has fallback: %s", r.Cite(), r.Fallback.Value)

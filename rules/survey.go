@@ -18,18 +18,18 @@ import (
 // A Survey lints a policy against any number of machines. It is safe for
 // concurrent use.
 type Survey struct {
-	program   *Program
-	entries   []*Entry
-	sets      *space.Space
-	divisions []space.Division
-	reads     sensitivity
+	program    *Program
+	entries    []*Entry
+	sets       *space.Space
+	partitions []space.Partition
+	reads      factsRead
 	// requests are tried on each machine, and untried counts those that are not.
 	requests []policy.Request
 	untried  int
 
 	mu    sync.Mutex
 	kinds map[string]*machineKind
-	usual map[hw.OS][]standing
+	usual map[hw.OS][]shadowResult
 }
 
 // A machineKind is the machines that the policy cannot tell apart.
@@ -42,8 +42,8 @@ type machineKind struct {
 	examined bool
 	findings []finding
 	// unmatched holds the entries that match none of its GPUs.
-	unmatched []bool
-	standings []standing
+	unmatched     []bool
+	shadowResults []shadowResult
 }
 
 // A finding is a warning about one machine. Its topic is the same on the others.
@@ -61,7 +61,7 @@ type topic struct {
 
 // Survey returns a survey that has no machine yet.
 func (p *Program) Survey() *Survey {
-	s := &Survey{program: p, entries: p.entries(), kinds: map[string]*machineKind{}, usual: map[hw.OS][]standing{}}
+	s := &Survey{program: p, entries: p.entries(), kinds: map[string]*machineKind{}, usual: map[hw.OS][]shadowResult{}}
 
 	// This keeps a policy with thousands of rules and apps from taking their product.
 	const maxEvaluations = 1_000_000
@@ -74,8 +74,8 @@ func (p *Program) Survey() *Survey {
 	for i, e := range s.entries {
 		dependences[i] = compiler.Dependence(policy.Request{}, e.when, e.gpu, e.prefer)
 	}
-	s.sets, s.divisions = space.Divide(dependences, policy.Request{})
-	s.reads = sensitivityOf(s.entries)
+	s.sets, s.partitions = space.Divide(dependences, policy.Request{})
+	s.reads = factsReadBy(s.entries)
 	return s
 }
 
@@ -101,52 +101,52 @@ func (s *Survey) examined() []*machineKind {
 			s.examine(k, i)
 		}
 		k.findings = append(k.findings, s.program.tryRequests(k.facts, s.requests)...)
-		k.standings, k.examined = s.standings(k.facts), true
+		k.shadowResults, k.examined = s.shadowResults(k.facts), true
 	}
 	return kinds
 }
 
 // examine tries an entry with each kind of request that it tells apart.
 func (s *Survey) examine(k *machineKind, i int) {
-	e, division, f := s.entries[i], s.divisions[i], k.facts
-	if message := f.passingID(e); message != "" {
+	e, partition, f := s.entries[i], s.partitions[i], k.facts
+	if message := f.temporaryIDWarning(e); message != "" {
 		k.findings = append(k.findings,
 			finding{topic{pos: conditionPos(s.program.gpuCondition(i)), about: "passing"}, e.title + ": " + message})
 	}
-	var suspects []miss.Suspect
-	matched, opaque := false, division.Opaque != space.None
+	var misses []miss.NearMiss
+	matched, opaque := false, partition.Opaque != space.None
 	for _, f := range s.reads.states(f) {
-		for _, c := range division.Cells {
+		for _, c := range partition.Classes {
 			// The request is made up, so only the machine's facts count.
-			at := miss.Scene{Machine: f.machine(), Request: c.Example, App: &condition.App{}}
-			suspects = append(suspects, at.InWhen(e.when)...)
-			if opaque || e.when == nil || at.Matches(e.when, c.Example) {
-				matched = matched || opaque && e.gpu.ReadsRequest() || f.reaches(e, c.Example)
-				suspects = append(suspects, at.InGPU(e.gpu)...)
+			finder := miss.Finder{Machine: f.machine(), Request: c.Example, App: &condition.App{}}
+			misses = append(misses, finder.InWhen(e.when)...)
+			if opaque || e.when == nil || finder.Matches(e.when, c.Example) {
+				matched = matched || opaque && e.gpu.ReadsRequest() || f.matchesAnyGPU(e, c.Example)
+				misses = append(misses, finder.InGPU(e.gpu)...)
 			}
 		}
 	}
 	k.unmatched = append(k.unmatched, !matched)
-	suspects = s.program.withoutSiblings(suspects, f.machine(), policy.Request{})
+	misses = s.program.withoutSiblings(misses, f.machine(), policy.Request{})
 	for _, p := range e.programs() {
 		for l := range p.Literals() {
 			if miss.Impossible(l.Fact(), l.Value()) != "" {
-				suspects = append(suspects, miss.Suspect{Literal: l})
+				misses = append(misses, miss.NearMiss{Literal: l})
 			}
 		}
 	}
 	seen := map[condition.Literal]bool{}
-	for _, l := range suspects {
+	for _, l := range misses {
 		if !seen[l.Literal] {
 			seen[l.Literal] = true
 			k.findings = append(k.findings,
-				finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.Word(f.machine())})
+				finding{topic{pos: l.Pos(), literal: l.Literal}, e.title + ": " + l.Describe(f.machine())})
 		}
 	}
 }
 
-// reaches reports whether an entry's `gpu` matches anything that it is tried on.
-func (f *Facts) reaches(e *Entry, req policy.Request) bool {
+// matchesAnyGPU reports whether an entry's `gpu` matches anything that it is tried on.
+func (f *Facts) matchesAnyGPU(e *Entry, req policy.Request) bool {
 	runner := condition.Runner{Env: f.env(req)}
 	for g, facts := range f.facts {
 		runner.Env.GPU = facts

@@ -14,8 +14,8 @@ import (
 // unboundedMemory stands in for the memory of a card whose chip is unknown.
 const unboundedMemory = 1 << 40
 
-// hidesMemory reports whether g may have memory of its own, of unknown size.
-func hidesMemory(g *hw.GPU) bool {
+// memoryIsUnknown reports whether g may have memory of its own, of unknown size.
+func memoryIsUnknown(g *hw.GPU) bool {
 	return g.VRAM == 0 && g.Kind != hw.KindIntegrated && g.Kind != hw.KindVirtual && g.Kind != hw.KindSoftware
 }
 
@@ -23,8 +23,8 @@ func sameModel(a, b *hw.GPU) bool {
 	return a.DeviceID != 0 && a.VendorID == b.VendorID && a.DeviceID == b.DeviceID
 }
 
-// A gap is a fact that a GPU may lack.
-type gap struct {
+// An unknownFact is a fact that a GPU may lack.
+type unknownFact struct {
 	fact, title string
 	in          func(*hw.GPU) bool
 	// learnt is set if a driver could tell.
@@ -32,11 +32,11 @@ type gap struct {
 }
 
 var (
-	memoryGap = gap{"gpu.vram", "memory", hidesMemory, true}
-	screenGap = gap{"gpu.outputs", "list of screens", func(g *hw.GPU) bool { return g.OutputsUnknown }, false}
-	gaps      = []gap{
-		memoryGap,
-		screenGap,
+	unknownMemory  = unknownFact{"gpu.vram", "memory", memoryIsUnknown, true}
+	unknownScreens = unknownFact{"gpu.outputs", "list of screens", func(g *hw.GPU) bool { return g.OutputsUnknown }, false}
+	unknownFacts   = []unknownFact{
+		unknownMemory,
+		unknownScreens,
 		{"gpu.uuid", "UUID", func(g *hw.GPU) bool { return g.UUID == hw.UUID{} }, true},
 		{"gpu.vulkan", "Vulkan support", func(g *hw.GPU) bool { return g.Vulkan == hw.Unknown }, true},
 		{"gpu.driver_version", "driver version", func(g *hw.GPU) bool { return g.DriverVersion == "" }, false},
@@ -45,39 +45,40 @@ var (
 	}
 )
 
-// of words the gap for those of the GPUs that have it, or returns "".
-func (k gap) of(gpus []*hw.GPU) string {
+// of names the fact for those of the GPUs that lack it, as in "the UUID of
+// pci:0000:01:00.0". It returns "" if none does.
+func (u unknownFact) of(gpus []*hw.GPU) string {
 	var ids []string
 	for _, g := range gpus {
-		if k.in(g) {
+		if u.in(g) {
 			ids = append(ids, g.ID)
 		}
 	}
 	if len(ids) == 0 {
 		return ""
 	}
-	return "the " + k.title + " of " + strings.Join(ids, " and ")
+	return "the " + u.title + " of " + strings.Join(ids, " and ")
 }
 
 // Missing names the unknown facts that could change the decision and that only
 // a driver can tell, as in "the memory of pci:0000:01:00.0".
 func (d *Decision) Missing() []string {
 	var missing []string
-	for _, k := range gaps {
-		if !k.learnt {
+	for _, u := range unknownFacts {
+		if !u.learnt {
 			continue
 		}
 		var gpus []*hw.GPU
-		if d.tests(k.fact) {
+		if d.tests(u.fact) {
 			for g := range d.facts.software() {
 				if d.facts.gpus[g].Unusable == "" {
 					gpus = append(gpus, &d.facts.gpus[g])
 				}
 			}
 		} else {
-			gpus, _ = d.rankedBy(k)
+			gpus, _ = d.rankedBy(u)
 		}
-		if what := k.of(gpus); what != "" {
+		if what := u.of(gpus); what != "" {
 			missing = append(missing, what)
 		}
 	}
@@ -88,13 +89,13 @@ func (d *Decision) Missing() []string {
 // [Decision.Missing] names, and so may do something else once it is learnt.
 func (d *Decision) Undecided() []*Entry {
 	var entries []*Entry
-	for _, k := range gaps {
-		lacks := func(g hw.GPU) bool { return g.Unusable == "" && k.in(&g) }
-		if !k.learnt || !slices.ContainsFunc(d.facts.gpus[:d.facts.software()], lacks) {
+	for _, u := range unknownFacts {
+		lacks := func(g hw.GPU) bool { return g.Unusable == "" && u.in(&g) }
+		if !u.learnt || !slices.ContainsFunc(d.facts.gpus[:d.facts.software()], lacks) {
 			continue
 		}
-		readers := d.readers(k.fact)
-		if gpus, _ := d.rankedBy(k); k.of(gpus) != "" && d.Candidates[0].Rule != nil {
+		readers := d.readers(u.fact)
+		if gpus, _ := d.rankedBy(u); u.of(gpus) != "" && d.Candidates[0].Rule != nil {
 			readers = append(readers, d.Candidates[0].Entry())
 		}
 		for _, e := range readers {
@@ -117,8 +118,8 @@ func (d *Decision) tests(fact string) bool {
 
 // readers returns the entries, up to the rule that has chosen, with a condition that reads a fact.
 func (d *Decision) readers(fact string) (entries []*Entry) {
-	for i := range len(d.program.denials) + min(d.chooser()+1, len(d.program.rules)) {
-		if e := d.program.entry(i); e.when.Reads(fact) || d.row(i)[0] == applies && e.gpu.Reads(fact) {
+	for i := range len(d.program.denials) + min(d.choosingRuleIndex()+1, len(d.program.rules)) {
+		if e := d.program.entry(i); e.when.Reads(fact) || d.row(i).status() == applies && e.gpu.Reads(fact) {
 			entries = append(entries, e)
 		}
 	}
@@ -127,7 +128,7 @@ func (d *Decision) readers(fact string) (entries []*Entry) {
 
 // rankedBy returns the GPUs among which a fact helped to find the first, and
 // what ranked them.
-func (d *Decision) rankedBy(k gap) (gpus []*hw.GPU, by string) {
+func (d *Decision) rankedBy(u unknownFact) (gpus []*hw.GPU, by string) {
 	if len(d.Candidates) == 0 || d.Candidates[0].named {
 		return nil, ""
 	}
@@ -142,13 +143,13 @@ func (d *Decision) rankedBy(k gap) (gpus []*hw.GPU, by string) {
 		power, prefer = first.Rule.Power.Or(power), d.program.rules[first.rule].prefer
 	}
 	switch {
-	case prefer.Reads(k.fact):
+	case prefer.Reads(u.fact):
 		by = "prefer: " + oneLine(first.Rule.Prefer.Value)
-	case k.fact == screenGap.fact && power == policy.PowerAuto && len(first.GPU.Outputs) == 0:
+	case u.fact == unknownScreens.fact && power == policy.PowerAuto && len(first.GPU.Outputs) == 0:
 		// No screen puts an emulated adapter before real hardware.
 		by = "power auto"
 		gpus = slices.DeleteFunc(gpus, func(g *hw.GPU) bool { return g.Kind == hw.KindVirtual })
-	case k.fact == memoryGap.fact && power == policy.PowerHigh:
+	case u.fact == unknownMemory.fact && power == policy.PowerHigh:
 		// Memory orders only equals, and cards of one model have as much.
 		by = "power high"
 		gpus = slices.DeleteFunc(gpus, func(g *hw.GPU) bool {
@@ -162,15 +163,15 @@ func (d *Decision) rankedBy(k gap) (gpus []*hw.GPU, by string) {
 	return gpus, by
 }
 
-// doubts say where an unknown fact has had a part in putting the first candidate
+// guessWarnings say where an unknown fact has had a part in putting the first candidate
 // first, and where a backend that somebody named is known to be missing.
-func (d *Decision) doubts() []string {
-	var doubts []string
+func (d *Decision) guessWarnings() []string {
+	var warnings []string
 	first := d.Candidates[0]
-	for _, k := range gaps {
-		if gpus, by := d.rankedBy(k); k.of(gpus) != "" {
-			doubts = append(doubts,
-				fmt.Sprintf("%s is unknown, so it is a guess that %s puts %s first", k.of(gpus), by, first.GPU.ID))
+	for _, u := range unknownFacts {
+		if gpus, by := d.rankedBy(u); u.of(gpus) != "" {
+			warnings = append(warnings,
+				fmt.Sprintf("%s is unknown, so it is a guess that %s puts %s first", u.of(gpus), by, first.GPU.ID))
 		}
 	}
 	named := d.defaults.Backends.Value
@@ -181,9 +182,9 @@ func (d *Decision) doubts() []string {
 		named = first.Rule.Backends.Or(named)
 	}
 	i := slices.IndexFunc(named, d.facts.system.hardware.has)
-	if i >= 0 && named[i] == policy.BackendVulkan &&
-		first.GPU.Vulkan == hw.No {
-		doubts = append(doubts, "vulkan is asked for, but no Vulkan driver has "+first.GPU.ID)
+	wantsVulkan := i >= 0 && named[i] == policy.BackendVulkan
+	if wantsVulkan && first.GPU.Vulkan == hw.No {
+		warnings = append(warnings, "vulkan is asked for, but no Vulkan driver has "+first.GPU.ID)
 	}
-	return doubts
+	return warnings
 }

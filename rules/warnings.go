@@ -33,20 +33,18 @@ func (d *Decision) Warnings() []string {
 	if w := d.requestWarning(); w != "" {
 		warnings = append(warnings, w)
 	}
-	at := &miss.Scene{Machine: d.facts.machine(), Request: d.request, App: new(condition.AppOf(d.request))}
+	finder := &miss.Finder{Machine: d.facts.machine(), Request: d.request, App: new(condition.AppOf(d.request))}
 	for i := range d.program.denials {
-		warnings = append(warnings, d.missWarnings(at, &d.program.denials[i].Entry, d.denialRow(i))...)
+		warnings = append(warnings, d.missWarnings(finder, &d.program.denials[i].Entry, d.denialRow(i))...)
 	}
-	warnings = append(warnings, d.ruleWarnings(at)...)
+	warnings = append(warnings, d.ruleWarnings(finder)...)
 	if len(d.Candidates) == 0 {
 		return slices.Concat(warnings, d.hardwareWarnings(), d.fallbackWarnings())
 	}
-	warnings = append(warnings, d.doubts()...)
+	warnings = append(warnings, d.guessWarnings()...)
 	if g := d.facts.assumed; g != nil {
-		warnings = append(warnings, fmt.Sprintf(
-			"WSL 2 does not show Windows' adapters, so it is a guess that one is by %s; only `run` "+
-				"and `env` ask for it",
-			g.Vendor))
+		warnings = append(warnings, "WSL 2 does not show Windows' adapters, so it is a guess that one is by "+
+			g.Vendor+"; only `run` and `env` ask for it")
 	}
 	if first := d.Candidates[0]; first.GPU.Kind == hw.KindSoftware && first.Rule == nil && !first.named {
 		warnings = append(warnings, d.hardwareWarnings()...)
@@ -77,22 +75,22 @@ func (d *Decision) requestWarning() string {
 // ruleWarnings covers the rules that apply, come before the choice and add
 // nothing. One that merely matches no GPU is ordinary in a policy for mixed
 // machines if a later rule serves, unless it names one device.
-func (d *Decision) ruleWarnings(at *miss.Scene) []string {
-	end, served := len(d.program.rules), false
+func (d *Decision) ruleWarnings(finder *miss.Finder) []string {
+	end, chosenByRule := len(d.program.rules), false
 	if len(d.Candidates) > 0 {
 		first := d.Candidates[0]
 		if first.named {
 			return nil
 		}
-		served, end = first.Rule != nil, d.chooser()
+		chosenByRule, end = first.Rule != nil, d.choosingRuleIndex()
 	}
 	var warnings []string
 	for i := range min(end+1, len(d.program.rules)) {
 		r, row := &d.program.rules[i], d.ruleRow(i)
-		misses := d.missWarnings(at, &r.Entry, row)
+		misses := d.missWarnings(finder, &r.Entry, row)
 		warnings = append(warnings, misses...)
 		switch {
-		case i == end || row[0] != applies || row.has(failed):
+		case i == end || row.status() != applies || row.has(failed):
 		case row.has(excluded):
 			for g, m := range row.gpus() {
 				if m == excluded {
@@ -106,8 +104,9 @@ func (d *Decision) ruleWarnings(at *miss.Scene) []string {
 			warnings = append(warnings, fmt.Sprintf("%s adds nothing: %s", r.Cite(), d.lacks(r.Backends.Value)))
 		case r.gpu != nil && len(misses) == 0:
 			hint := d.facts.hint(r.gpu)
-			if !served || hint != "" ||
-				r.gpu.Reads("gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs") {
+			namesOneDevice := r.gpu.Reads(
+				"gpu.id", "gpu.address", "gpu.luid", "gpu.registry_id", "gpu.uuid", "gpu.outputs")
+			if !chosenByRule || hint != "" || namesOneDevice {
 				warnings = append(warnings,
 					fmt.Sprintf("%s matches no GPU here: it asks for %s%s", r.Cite(), describe(r.GPU), hint))
 			}
@@ -117,21 +116,21 @@ func (d *Decision) ruleWarnings(at *miss.Scene) []string {
 }
 
 // missWarnings name the values that keep an entry from doing what it seems meant to.
-func (d *Decision) missWarnings(at *miss.Scene, e *Entry, row row) (warnings []string) {
-	var misses []miss.Suspect
-	if row[0] == applies || row[0] == skipped || row[0] == setAside {
-		misses = at.InWhen(e.when)
+func (d *Decision) missWarnings(finder *miss.Finder, e *Entry, row row) (warnings []string) {
+	var misses []miss.NearMiss
+	if row.status() == applies || row.status() == skipped || row.status() == setAside {
+		misses = finder.InWhen(e.when)
 	}
-	if row[0] == applies || len(misses) > 0 {
-		ofGPU := at.InGPU(e.gpu)
-		if len(ofGPU) == 0 && len(misses) > 0 && !d.facts.reaches(e, d.request) {
+	if row.status() == applies || len(misses) > 0 {
+		ofGPU := finder.InGPU(e.gpu)
+		if len(ofGPU) == 0 && len(misses) > 0 && !d.facts.matchesAnyGPU(e, d.request) {
 			return nil // it is for other hardware anyway
 		}
 		misses = append(misses, ofGPU...)
 	}
-	for _, l := range d.program.withoutSiblings(misses, at.Machine, d.request) {
+	for _, l := range d.program.withoutSiblings(misses, finder.Machine, d.request) {
 		warnings = append(warnings,
-			policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.Word(at.Machine)}.Error())
+			policy.Diagnostic{Pos: l.Pos(), Message: e.title + ": " + l.Describe(finder.Machine)}.Error())
 	}
 	return warnings
 }
@@ -139,8 +138,8 @@ func (d *Decision) missWarnings(at *miss.Scene, e *Entry, row row) (warnings []s
 // fallbackWarnings name the rules that apply and seem to allow more than there is.
 func (d *Decision) fallbackWarnings() (warnings []string) {
 	for i := range d.program.rules {
-		if r := &d.program.rules[i]; d.ruleRow(i)[0] == applies {
-			if idle := idleFallback(d.program, i); idle.message != "" {
+		if r := &d.program.rules[i]; d.ruleRow(i).status() == applies {
+			if idle := ineffectiveFallback(d.program, i); idle.message != "" {
 				warnings = append(warnings,
 					policy.Diagnostic{Pos: idle.pos, Message: r.title + ": " + idle.message}.Error())
 			}
@@ -157,7 +156,7 @@ func (f *Facts) hint(gpu *condition.Program) string {
 	for _, g := range f.gpus[:f.software()] {
 		switch {
 		case g.Unusable != "":
-		case gpu.Reads("gpu.vram") && hidesMemory(&g):
+		case gpu.Reads("gpu.vram") && memoryIsUnknown(&g):
 			return " (the memory of " + g.ID + " is unknown, and so matches nothing)"
 		case gpu.Reads("gpu.uuid") && g.UUID == hw.UUID{}:
 			return " (the UUID of " + g.ID + " is unknown, and so matches nothing)"

@@ -39,6 +39,7 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 		return nil
 	}
 	list, isList := operand.(*ast.ArrayNode)
+	isID := (key.Type == match.Vendor || key.Type == match.Device) && strings.HasSuffix(f.field, "_id")
 	switch {
 	case key.Type == match.MinSize:
 		r.mention(key.Fact, "")
@@ -47,24 +48,14 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 		r.mention(key.Fact, "")
 		return r.versionComparison(key, owner, operator, operand)
 	case key.Fact == "gpu.name" && (operator == "contains" || operator == "startsWith"):
-		// The name answers with and without its vendor, as it does in a mapping.
-		if text, ok := operand.(*ast.StringNode); ok && !HasWildcard(text.Value) {
-			pattern := fmt.Sprintf(partOfText[operator], ident.WithoutTrademarks(strings.ToLower(text.Value)))
-			r.compare(key.Fact, pattern, pattern, operand)
-			return call("glob", member(owner, "name*"), str(pattern))
-		}
+		return r.partOfGPUName(key, owner, operator, operand)
 	case key.Type == match.AppName && partOfText[operator] != "":
-		if text, ok := operand.(*ast.StringNode); ok && text.Value != "" && !HasWildcard(text.Value) {
-			r.mention(key.Fact, strings.ToLower(text.Value))
-			return call(
-				"glob", member(owner, "name*"), str(fmt.Sprintf(partOfText[operator], strings.ToLower(text.Value))))
-		}
+		return r.partOfAppName(key, owner, operator, operand)
 	case operator == "==" || operator == "has":
 		return r.anyOf(key, owner, []ast.Node{operand})
 	case operator == "in" && isList && len(list.Nodes) > 0:
 		return r.anyOf(key, owner, list.Nodes)
-	case mirrored(operator) != "" && (key.Type == match.Vendor || key.Type == match.Device) &&
-		strings.HasSuffix(f.field, "_id"):
+	case mirrored(operator) != "" && isID:
 		// IDs are written with four digits, so their text sorts as they do.
 		if text, ok := r.literal(operand); ok {
 			_, canonical, err := test(key, owner, text)
@@ -73,6 +64,30 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 		}
 	}
 	return nil
+}
+
+// partOfGPUName turns a test for a part of a GPU's name into a pattern, so that
+// the name matches with and without its vendor, as it does in a mapping.
+func (r *rewriter) partOfGPUName(key match.Key, owner ast.Node, operator string, operand ast.Node) ast.Node {
+	text, ok := operand.(*ast.StringNode)
+	if !ok || HasWildcard(text.Value) {
+		return nil
+	}
+	pattern := fmt.Sprintf(partOfText[operator], ident.WithoutTrademarks(strings.ToLower(text.Value)))
+	r.compare(key.Fact, pattern, pattern, operand)
+	return call("glob", member(owner, "name*"), str(pattern))
+}
+
+// partOfAppName turns a test for a part of a program's name into a pattern, so
+// that it is tried on all the program's names.
+func (r *rewriter) partOfAppName(key match.Key, owner ast.Node, operator string, operand ast.Node) ast.Node {
+	text, ok := operand.(*ast.StringNode)
+	if !ok || text.Value == "" || HasWildcard(text.Value) {
+		return nil
+	}
+	part := strings.ToLower(text.Value)
+	r.mention(key.Fact, part)
+	return call("glob", member(owner, "name*"), str(fmt.Sprintf(partOfText[operator], part)))
 }
 
 // partOfText has the pattern that each such operator makes of its text.

@@ -245,39 +245,51 @@ func anyTag(node ast.Node) (Formula, bool) {
 func comparisons(node ast.Node) (subject ast.Node, tests []Test) {
 	switch n := node.(type) {
 	case *ast.CallNode:
-		if len(n.Arguments) != 2 {
-			break
-		}
-		if pattern, ok := n.Arguments[1].(*ast.StringNode); ok && n.Callee.String() == "glob" && pattern.Value != "" {
-			return n.Arguments[0], []Test{{Text: pattern.Value, IsPattern: true}}
-		}
-		if constant, ok := n.Arguments[1].(*ast.ConstantNode); ok && n.Callee.String() == "among" {
-			for _, text := range slices.Sorted(maps.Keys(constant.Value.(set))) {
-				tests = append(tests, Test{Text: text})
-			}
-			return n.Arguments[0], tests
-		}
+		return callComparisons(n)
 	case *ast.BinaryNode:
-		left, leftIsText := n.Left.(*ast.StringNode)
-		right, rightIsText := n.Right.(*ast.StringNode)
-		list, isList := n.Right.(*ast.ArrayNode)
-		switch {
-		case leftIsText && (n.Operator == "==" || n.Operator == "in"):
-			return n.Right, []Test{{Text: left.Value}}
-		case rightIsText && n.Operator == "==":
-			return n.Left, []Test{{Text: right.Value}}
-		case rightIsText && partOfText[n.Operator] != "" && right.Value != "" && !HasWildcard(right.Value):
-			return n.Left, []Test{{Text: fmt.Sprintf(partOfText[n.Operator], right.Value), IsPattern: true}}
-		case isList && n.Operator == "in":
-			for _, item := range list.Nodes {
-				text, ok := item.(*ast.StringNode)
-				if !ok {
-					return nil, nil
-				}
-				tests = append(tests, Test{Text: text.Value})
-			}
-			return n.Left, tests
+		return operatorComparisons(n)
+	}
+	return nil, nil
+}
+
+// callComparisons reads a call of glob or among.
+func callComparisons(n *ast.CallNode) (subject ast.Node, tests []Test) {
+	if len(n.Arguments) != 2 {
+		return nil, nil
+	}
+	if pattern, ok := n.Arguments[1].(*ast.StringNode); ok && n.Callee.String() == "glob" && pattern.Value != "" {
+		return n.Arguments[0], []Test{{Text: pattern.Value, IsPattern: true}}
+	}
+	if constant, ok := n.Arguments[1].(*ast.ConstantNode); ok && n.Callee.String() == "among" {
+		for _, text := range slices.Sorted(maps.Keys(constant.Value.(set))) {
+			tests = append(tests, Test{Text: text})
 		}
+		return n.Arguments[0], tests
+	}
+	return nil, nil
+}
+
+// operatorComparisons reads ==, in, contains, startsWith and endsWith with literals.
+func operatorComparisons(n *ast.BinaryNode) (subject ast.Node, tests []Test) {
+	left, leftIsText := n.Left.(*ast.StringNode)
+	right, rightIsText := n.Right.(*ast.StringNode)
+	list, isList := n.Right.(*ast.ArrayNode)
+	switch {
+	case leftIsText && (n.Operator == "==" || n.Operator == "in"):
+		return n.Right, []Test{{Text: left.Value}}
+	case rightIsText && n.Operator == "==":
+		return n.Left, []Test{{Text: right.Value}}
+	case rightIsText && partOfText[n.Operator] != "" && right.Value != "" && !HasWildcard(right.Value):
+		return n.Left, []Test{{Text: fmt.Sprintf(partOfText[n.Operator], right.Value), IsPattern: true}}
+	case isList && n.Operator == "in":
+		for _, item := range list.Nodes {
+			text, ok := item.(*ast.StringNode)
+			if !ok {
+				return nil, nil
+			}
+			tests = append(tests, Test{Text: text.Value})
+		}
+		return n.Left, tests
 	}
 	return nil, nil
 }

@@ -61,9 +61,9 @@ type Machine interface {
 	Applies(Use) (applies, failed bool)
 	// Effect says what an entry does where it applies.
 	Effect(Use) Effect
-	// Stand decides by some entries and one side's defaults, and says where the
+	// DecideSoFar decides by some entries and one side's defaults, and says where the
 	// last entry leaves a request that asks for any of the backends.
-	Stand(defaults Side, uses []Use, backends []policy.Backend) Standing
+	DecideSoFar(defaults Side, uses []Use, backends []policy.Backend) PartialResult
 	// Replay decides by some entries and one side's defaults, for each of the wishes.
 	Replay(defaults Side, uses []Use, wishes []policy.Request) []Result
 	// Decide is a real decision, by those entries of a side that may apply, or by all for nil.
@@ -79,8 +79,8 @@ type Effect struct {
 	Failed bool
 }
 
-// A Standing is what the entries so far have done to a request.
-type Standing struct {
+// A PartialResult is what the entries so far have done to a request.
+type PartialResult struct {
 	// Settings is the same where the same is denied and the same is set.
 	Settings string
 	// Adds says that the last entry has added a candidate that bears on the result.
@@ -197,7 +197,7 @@ func (c *Comparison) Differs() bool {
 }
 
 // Cause returns the entry to blame where none is known to be at fault.
-func (c *Comparison) Cause() Ref { return c.blame(c.everyStep()) }
+func (c *Comparison) Cause() Ref { return c.likeliestCause(c.everyStep()) }
 
 func (c *Comparison) everyStep() []int {
 	all := make([]int, len(c.steps))
@@ -207,9 +207,9 @@ func (c *Comparison) everyStep() []int {
 	return all
 }
 
-// blame returns the first of some steps that only one side has, or else the
+// likeliestCause returns the first of some steps that only one side has, or else the
 // first of them. The index is -1 if there are none.
-func (c *Comparison) blame(steps []int) Ref {
+func (c *Comparison) likeliestCause(steps []int) Ref {
 	if len(steps) == 0 {
 		return Ref{Index: -1}
 	}

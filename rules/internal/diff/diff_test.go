@@ -41,8 +41,8 @@ func (m *firstWins) Effect(use diff.Use) diff.Effect {
 	return diff.Effect{Behaviour: m.gpus[use.Side][use.Index]}
 }
 
-func (m *firstWins) Stand(_ diff.Side, uses []diff.Use, _ []policy.Backend) diff.Standing {
-	return diff.Standing{Adds: len(uses) == 1}
+func (m *firstWins) DecideSoFar(_ diff.Side, uses []diff.Use, _ []policy.Backend) diff.PartialResult {
+	return diff.PartialResult{Adds: len(uses) == 1}
 }
 
 func (m *firstWins) Replay(_ diff.Side, uses []diff.Use, wishes []policy.Request) []diff.Result {

@@ -24,57 +24,57 @@ type Change struct {
 }
 
 // A Way is the same for changes that are alike but for their requests.
-type Way struct{ shift }
+type Way struct{ changeGroup }
 
 // Way returns the way of the change.
-func (c *Change) Way() Way { return Way{shiftOf(c.Results[Old], c.Results[New])} }
+func (c *Change) Way() Way { return Way{groupOf(c.Results[Old], c.Results[New])} }
 
 // Kind says how far the results differ.
 func (w Way) Kind() Kind { return w.kind }
 
 const (
-	// maxExamples bounds the requests that are listed for one shift.
+	// maxExamples bounds the requests that are listed for one group.
 	maxExamples  = 2000
 	notAllListed = "only some of the requests that change in one way are listed"
 )
 
-// A lister turns the shifts of a walk into changes.
+// A lister turns the groups of a walk into changes.
 type lister struct {
 	*walk
 	found *Findings
-	// starved is set if the work ran out before each shift had an example.
-	starved bool
+	// outOfWork is set if the work ran out before each group had an example.
+	outOfWork bool
 }
 
 func (w *walk) allowListing() { w.sets.Allow(5*baseWork + workPerStep*len(w.steps)) }
 
-// list adds the walk's changes, and reports whether every shift has had its turn.
+// list adds the walk's changes, and reports whether every group has had its turn.
 func (w *walk) list(found *Findings) bool {
 	l := &lister{walk: w, found: found}
 	w.allowListing()
 	// Nearly every move happens again on each backend that an app could ask for.
-	told := map[shift]bool{}
-	for _, s := range w.shifts.keys {
+	told := map[changeGroup]bool{}
+	for _, s := range w.changeGroups.keys {
 		if l.add(s, w.sets.And, false) {
 			told[s.onAnyBackend()] = true
 		}
 	}
 	// What may not even show, and only on an unusual backend, is no news beside a sure change.
-	isSure := slices.ContainsFunc(found.Changes, func(c Change) bool { return c.Way().kind != Rebased })
-	for _, s := range w.shifts.keys {
-		if !told[s.onAnyBackend()] && (s.kind != Rebased || !isSure) {
+	isSure := slices.ContainsFunc(found.Changes, func(c Change) bool { return c.Way().kind != InputsChanged })
+	for _, s := range w.changeGroups.keys {
+		if !told[s.onAnyBackend()] && (s.kind != InputsChanged || !isSure) {
 			l.add(s, w.sets.Minus, s.kind == Moved && !s.changesGPU())
 		}
 	}
-	return !l.starved
+	return !l.outOfWork
 }
 
-// add lists the requests of a shift that are in, or that are outside of, those
+// add lists the requests of a group that are in, or that are outside of, those
 // with a usual backend. It reports whether there are any.
-func (l *lister) add(s *shift, narrow func(a, b space.Set) space.Set, incidental bool) bool {
-	// One shift may take half of what is left, so that the others have their turn.
+func (l *lister) add(s *changeGroup, narrow func(a, b space.Set) space.Set, incidental bool) bool {
+	// One group may take half of what is left, so that the others have their turn.
 	reserve := l.sets.Left() / 2
-	set, listed := narrow(l.shifts.sets[s], l.sets.usualBackend), 0
+	set, listed := narrow(l.changeGroups.sets[s], l.sets.usualBackend), 0
 	for example, outline := range l.sets.Examples(set) {
 		change := l.decide(space.WithFixed(example, l.fixed), outline)
 		if change.Way().kind == same {
@@ -88,7 +88,7 @@ func (l *lister) add(s *shift, narrow func(a, b space.Set) space.Set, incidental
 		change.Incidental = incidental
 		l.found.Changes = append(l.found.Changes, change)
 	}
-	l.starved = !l.sets.Spend(0)
+	l.outOfWork = !l.sets.Spend(0)
 	return listed > 0
 }
 
@@ -129,7 +129,7 @@ func (w *walk) decide(req policy.Request, outline space.Set) Change {
 	for i := w.any.Next(outline, 0); i < len(w.steps) && len(steps) <= few; i = w.any.Next(outline, i+1) {
 		steps = append(steps, i)
 	}
-	change := Change{Request: req, Cause: w.blame(steps)}
+	change := Change{Request: req, Cause: w.likeliestCause(steps)}
 	if len(steps) > few {
 		w.sets.Spend(workPerDecision * len(w.steps))
 		change.Cause = w.steps[min(w.differing.Next(outline, 0), len(w.steps)-1)].ref()

@@ -37,8 +37,8 @@ func (w *walk) listSecondNames(found *Findings) {
 	quiet := len(found.Changes)+len(found.Doubts) == 0
 	told := 0
 	w.allowListing()
-	for _, s := range w.shifts.keys {
-		for example, outline := range w.sets.Examples(w.shifts.sets[s]) {
+	for _, s := range w.changeGroups.keys {
+		for example, outline := range w.sets.Examples(w.changeGroups.sets[s]) {
 			if w.tellSecondName(found, example, outline) {
 				told++
 				break

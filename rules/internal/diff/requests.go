@@ -13,12 +13,12 @@ import (
 // requests are those that a comparison covers, divided for each step.
 type requests struct {
 	*space.Space
-	all       space.Set
-	divisions []space.Division
-	backends  []policy.Backend
+	all        space.Set
+	partitions []space.Partition
+	backends   []policy.Backend
 	// wishes are the combinations of a power and a backend, and wishing their sets.
-	wishes  []policy.Request
-	wishing []space.Set
+	wishes   []policy.Request
+	wishSets []space.Set
 	// usualBackend holds the requests that ask for no backend, or for one that a
 	// condition names.
 	usualBackend space.Set
@@ -26,7 +26,7 @@ type requests struct {
 
 func (c *Comparison) divide(dependences []condition.Dependence, all condition.Formula) *requests {
 	r := new(requests)
-	r.Space, r.divisions = space.Divide(dependences, c.fixed, all)
+	r.Space, r.partitions = space.Divide(dependences, c.fixed, all)
 	r.Allow(math.MaxInt) // these sets grow with the policy, and no faster
 	r.all = r.Of(all)
 
@@ -49,19 +49,19 @@ func (c *Comparison) divide(dependences []condition.Dependence, all condition.Fo
 		}
 		for j, power := range powers {
 			r.wishes = append(r.wishes, space.WithFixed(policy.Request{Power: power, Backend: backend}, c.fixed))
-			r.wishing = append(r.wishing, r.And(r.Backend(i), r.Power(j)))
+			r.wishSets = append(r.wishSets, r.And(r.Backend(i), r.Power(j)))
 		}
 	}
 	return r
 }
 
-func (r *requests) isOpaque(step int) bool { return r.divisions[step].Opaque != space.None }
+func (r *requests) isOpaque(step int) bool { return r.partitions[step].Opaque != space.None }
 
 // appendTrace adds all that a step does on a machine.
 func (r *requests) appendTrace(text []byte, m Machine, ref Ref, step int) []byte {
-	cells := r.divisions[step].Cells
-	for i := range cells {
-		use := Use{ref, &cells[i].App}
+	classes := r.partitions[step].Classes
+	for i := range classes {
+		use := Use{ref, &classes[i].App}
 		applies, failed := m.Applies(use)
 		text = strconv.AppendBool(strconv.AppendBool(text, applies), failed)
 		if applies || r.isOpaque(step) {

@@ -9,7 +9,7 @@ type Result struct {
 	Backend   policy.Backend
 
 	Settings Settings
-	Basis    Basis
+	Inputs   LaunchInputs
 }
 
 // Settings are what a start or a display gets beside a GPU and a backend. Each
@@ -19,9 +19,9 @@ type Settings struct {
 	Probe, Steered                      bool
 }
 
-// A Basis is what else a launch reads of a decision. Whether a difference here
-// changes a start, only the launch can tell.
-type Basis struct {
+// LaunchInputs are what else a launch reads of a decision. Only the launch can
+// tell whether a difference here changes a start.
+type LaunchInputs struct {
 	// Strict is set under `fallback: none`.
 	Strict bool
 	// Asked, Picks and ByRule say how firmly the GPU was chosen.
@@ -37,45 +37,45 @@ type Kind int
 // The kinds.
 const (
 	same Kind = iota
-	// Rebased results differ only in their [Basis].
-	Rebased
+	// InputsChanged results differ only in their [LaunchInputs].
+	InputsChanged
 	// Adjusted results have one GPU and backend, but other settings.
 	Adjusted
 	// Moved results have another GPU or backend.
 	Moved
 )
 
-// A shift is a way in which requests change. It has only those parts of the two
-// results that tell it from other ways.
-type shift struct {
+// A changeGroup is the key of the requests that change alike. It has only those
+// parts of the two results that tell it from other groups.
+type changeGroup struct {
 	kind    Kind
 	results [2]Result
 }
 
-func shiftOf(before, after Result) shift {
+func groupOf(before, after Result) changeGroup {
 	switch {
 	case before.GPU != after.GPU || before.Backend != after.Backend:
-		return shift{Moved, [2]Result{
+		return changeGroup{Moved, [2]Result{
 			{GPU: before.GPU, Rule: before.Rule, Backend: before.Backend},
 			{GPU: after.GPU, Rule: after.Rule, Backend: after.Backend},
 		}}
 	case before.Settings != after.Settings:
-		// A wish of its own steers a request anyway, and should not make a second shift.
+		// A wish of its own steers a request anyway, and should not make a second group.
 		before.Settings.Steered, after.Settings.Steered = false, false
-		return shift{Adjusted, [2]Result{
+		return changeGroup{Adjusted, [2]Result{
 			{Rule: before.Rule, Settings: before.Settings},
 			{Rule: after.Rule, Settings: after.Settings},
 		}}
-	case before.Basis != after.Basis:
+	case before.Inputs != after.Inputs:
 		before.Rule, after.Rule = "", ""
-		return shift{Rebased, [2]Result{before, after}}
+		return changeGroup{InputsChanged, [2]Result{before, after}}
 	}
-	return shift{}
+	return changeGroup{}
 }
 
-func (s shift) changesGPU() bool { return s.results[Old].GPU != s.results[New].GPU }
+func (s changeGroup) changesGPU() bool { return s.results[Old].GPU != s.results[New].GPU }
 
-func (s shift) onAnyBackend() shift {
+func (s changeGroup) onAnyBackend() changeGroup {
 	if s.kind == Moved {
 		s.results[Old].Backend, s.results[New].Backend = "", ""
 	}

@@ -80,7 +80,7 @@ func (n numbering[K]) of(key K) int {
 }
 
 func (all *states) start(defaults Side) *state {
-	settings := all.machine.Stand(defaults, nil, nil).Settings
+	settings := all.machine.DecideSoFar(defaults, nil, nil).Settings
 	return all.intern(state{shape: share(all.shapes, shape{defaults: defaults, settings: settings})})
 }
 
@@ -124,13 +124,13 @@ func (all *states) transition(s *state, e *effect) transition {
 		return t
 	}
 	all.requests.Spend(workPerDecision * len(all.requests.backends))
-	standing := all.machine.Stand(s.defaults, append(s.uses(), e.Use), all.requests.backends)
-	next := shape{s.defaults, standing.Settings, s.added, standing.Final}
-	if standing.Adds {
+	partial := all.machine.DecideSoFar(s.defaults, append(s.uses(), e.Use), all.requests.backends)
+	next := shape{s.defaults, partial.Settings, s.added, partial.Final}
+	if partial.Adds {
 		// The settings before it decide what it adds: a fallback may bar software.
 		next.added = all.lists.of(link{s.added, e.behaviour, s.settings})
 	}
-	all.transitions[key] = transition{share(all.shapes, next), standing.Adds}
+	all.transitions[key] = transition{share(all.shapes, next), partial.Adds}
 	return all.transitions[key]
 }
 

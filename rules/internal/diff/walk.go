@@ -27,7 +27,7 @@ type walk struct {
 	states
 	sets *requests
 	// effects is indexed by step.
-	effects [][]cellEffect
+	effects [][]classEffect
 	// hidden holds, for each step that is opaque, what it does if it applies.
 	// That is nil if it is not known either.
 	hidden map[int]*effect
@@ -40,8 +40,8 @@ type walk struct {
 	// idle holds, for a shape and a side, the latest run of steps that cannot change it.
 	idle map[shapeAnd]span
 
-	// shifts holds the requests that change, by how they do.
-	shifts groups[*shift]
+	// changeGroups holds the requests that change, by how they do.
+	changeGroups groups[*changeGroup]
 	// complete is false if the work ran out.
 	complete bool
 	doubts   []Doubt
@@ -49,7 +49,7 @@ type walk struct {
 	failed bool
 }
 
-type cellEffect struct {
+type classEffect struct {
 	effect
 	set space.Set
 }
@@ -104,7 +104,7 @@ func (c *Comparison) walk(m Machine, r *requests) (w *walk, free func()) {
 func (c *Comparison) newWalk(m Machine, r *requests, tellApart bool) *walk {
 	w := &walk{
 		Comparison: c, states: newStates(m, r), sets: r, hidden: map[int]*effect{}, idle: map[shapeAnd]span{},
-		effects: make([][]cellEffect, len(c.steps)), waiting: make([]groups[pair], len(c.steps)+1),
+		effects: make([][]classEffect, len(c.steps)), waiting: make([]groups[pair], len(c.steps)+1),
 	}
 	texts := numbering[string]{}
 	for i, s := range c.steps {
@@ -123,18 +123,18 @@ func (c *Comparison) newWalk(m Machine, r *requests, tellApart bool) *walk {
 	return w
 }
 
-// tryStep tries an entry alone on the example of each of its cells.
+// tryStep tries an entry alone on the example of each of its request classes.
 func (w *walk) tryStep(i int, effectOf func(Use) *effect) {
-	s, cells := w.steps[i], w.sets.divisions[i].Cells
-	for j := range cells {
-		use := Use{s.ref(), &cells[j].App}
+	s, classes := w.steps[i], w.sets.partitions[i].Classes
+	for j := range classes {
+		use := Use{s.ref(), &classes[j].App}
 		applies, failed := w.machine.Applies(use)
 		w.failed = w.failed || failed && s.has(New)
 		if !applies {
 			continue
 		}
 		if e := effectOf(use); e != nil {
-			w.effects[i] = append(w.effects[i], cellEffect{*e, cells[j].Set})
+			w.effects[i] = append(w.effects[i], classEffect{*e, classes[j].Set})
 		}
 	}
 	switch {
@@ -142,7 +142,7 @@ func (w *walk) tryStep(i int, effectOf func(Use) *effect) {
 	case s.GPU.ReadsRequest() || s.Prefer.ReadsRequest():
 		w.hidden[i] = nil
 	default:
-		if e := effectOf(Use{s.ref(), &cells[0].App}); e != nil {
+		if e := effectOf(Use{s.ref(), &classes[0].App}); e != nil {
 			w.hidden[i] = e
 		}
 	}
@@ -153,7 +153,7 @@ func (w *walk) index() (concerned space.Set) {
 	outlines := make([]space.Set, len(w.steps))
 	for i, s := range w.steps {
 		if _, isHidden := w.hidden[i]; isHidden {
-			outlines[i] = w.sets.Outline(w.sets.divisions[i].Opaque)
+			outlines[i] = w.sets.Outline(w.sets.partitions[i].Opaque)
 		}
 		for _, e := range w.effects[i] {
 			outlines[i] = w.sets.Or(outlines[i], w.sets.Outline(e.set))
@@ -229,12 +229,12 @@ func (w *walk) after(p pair, e *effect, i int) pair {
 
 // doubtStep records an opaque step if the sides can differ for the requests that it hides.
 func (w *walk) doubtStep(p pair, set space.Set, i int) {
-	division := w.sets.divisions[i]
+	partition := w.sets.partitions[i]
 	doubt := Doubt{w.steps[i].ref(), hiddenByExpression}
-	if division.TooLarge {
+	if partition.TooLarge {
 		doubt.Why = hiddenByLimit
 	}
-	hidden := w.sets.And(set, division.Opaque)
+	hidden := w.sets.And(set, partition.Opaque)
 	if hidden != space.None && w.matters(p, hidden, i) && !slices.Contains(w.doubts, doubt) {
 		w.doubts = append(w.doubts, doubt)
 	}
@@ -274,7 +274,7 @@ func (w *walk) nextStep(s *state, side Side, set space.Set, from int) int {
 
 func (w *walk) canChange(s *state, side Side, i int) bool {
 	_, isHidden := w.hidden[i]
-	changes := func(e cellEffect) bool { return w.transition(s, &e.effect).next != s.shape }
+	changes := func(e classEffect) bool { return w.transition(s, &e.effect).next != s.shape }
 	return w.steps[i].has(side) && (isHidden || slices.ContainsFunc(w.effects[i], changes))
 }
 
@@ -297,30 +297,30 @@ func (w *walk) skipIdle(s *state, side Side, idle int) int {
 	return next
 }
 
-// sort works out what the sets that have stopped get, and files them by shift.
+// sort works out what the sets that have stopped get, and files them by group.
 // It reports whether the work sufficed.
 func (w *walk) sort(work int) bool {
 	w.sets.Allow(work)
-	stopped, shared := w.waiting[len(w.steps)], map[shift]*shift{}
+	stopped, shared := w.waiting[len(w.steps)], map[changeGroup]*changeGroup{}
 	for _, p := range stopped.keys {
 		if !w.sets.Spend(workPerDecision * len(w.sets.wishes)) {
 			break
 		}
-		var wishes groups[*shift]
+		var wishes groups[*changeGroup]
 		before, after := w.results(p[Old]), w.results(p[New])
-		for i, set := range w.sets.wishing {
+		for i, set := range w.sets.wishSets {
 			if before[i] == after[i] {
 				continue
 			}
-			if s := shiftOf(*before[i], *after[i]); s.kind != same {
+			if s := groupOf(*before[i], *after[i]); s.kind != same {
 				wishes.add(w.sets.Space, share(shared, s), set)
 			}
 		}
 		for _, s := range wishes.keys {
-			w.shifts.add(w.sets.Space, s, w.sets.And(stopped.sets[p], wishes.sets[s]))
+			w.changeGroups.add(w.sets.Space, s, w.sets.And(stopped.sets[p], wishes.sets[s]))
 		}
 	}
 	// The gravest come first, and so are listed if not all can be.
-	slices.SortStableFunc(w.shifts.keys, func(a, b *shift) int { return int(b.kind - a.kind) })
+	slices.SortStableFunc(w.changeGroups.keys, func(a, b *changeGroup) int { return int(b.kind - a.kind) })
 	return w.sets.Spend(0)
 }

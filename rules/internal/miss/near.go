@@ -1,8 +1,10 @@
-// Package miss judges the values of a policy that match nothing: whether one
-// can match anywhere, and whether it looks meant for a fact that it misses.
+// Package miss finds the values in a policy that are probably mistakes. [Impossible]
+// recognises a value that can match on no machine, and a [Finder] finds the values
+// that nearly match a request or a machine, such as ws01 on the host ws-01.
 //
-// Each function takes the wanted value, then the fact, both in lower case. The
-// hard part is to stay quiet: ws-02 is not meant for ws-01, nor RTX 3080 for a 3090.
+// The functions that compare two texts take the policy's value and then the actual
+// one, both in lower case. The hard part is to avoid false alarms:
+// ws-02 is not meant for ws-01, nor RTX 3080 for a 3090.
 package miss
 
 import (

@@ -154,15 +154,15 @@ func (d *diagram) Meets(s, outline Set) bool {
 	return false
 }
 
-// A choice is one of several options, numbered in the bits from a level on.
+// A bitField is one of several options, numbered in the bits from a level on.
 // Numbers past the last option count as the last.
-type choice struct {
+type bitField struct {
 	level, bits int32
 	options     int
 }
 
 // between returns the set in which the option is at least from, and less than to.
-func (d *diagram) between(c choice, from, to int) Set {
+func (d *diagram) between(c bitField, from, to int) Set {
 	if to == c.options {
 		to = 1 << c.bits
 	}
@@ -180,11 +180,11 @@ func (d *diagram) between(c choice, from, to int) Set {
 	return build(0, 0)
 }
 
-func (d *diagram) option(c choice, i int) Set { return d.between(c, i, i+1) }
+func (d *diagram) option(c bitField, i int) Set { return d.between(c, i, i+1) }
 
 // lowest returns the first option that s allows, and what s then asks of the
 // later levels. It must ask nothing of earlier ones.
-func (d *diagram) lowest(c choice, s Set) (option int, rest Set) {
+func (d *diagram) lowest(c bitField, s Set) (option int, rest Set) {
 	for bit := range c.bits {
 		no, yes := d.branches(s, c.level+bit)
 		option, s = option*2, no

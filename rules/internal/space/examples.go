@@ -49,9 +49,9 @@ func (s *Space) Examples(set Set) iter.Seq2[policy.Request, Set] {
 
 // firstOutline returns the choices that the first string of bits in a set makes.
 func (s *Space) firstOutline(set Set) Set {
-	choices := []choice{s.backend, s.power}
+	choices := []bitField{s.backend, s.power}
 	for _, t := range s.texts[:condition.Tags] {
-		choices = append(choices, t.choice)
+		choices = append(choices, t.bitField)
 	}
 	options := make([]int, len(choices))
 	for i, c := range choices {
@@ -75,7 +75,7 @@ type demand struct {
 // that is impossible for the same reason.
 func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 	done = All
-	pick := func(c choice) (i int) {
+	pick := func(c bitField) (i int) {
 		i, set = s.lowest(c, set)
 		if i > 0 {
 			done = s.And(done, s.option(c, i))
@@ -85,7 +85,7 @@ func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 	req.Backend, req.Power = s.Backends[pick(s.backend)], s.Powers[pick(s.power)]
 	var classes [condition.Tags]int
 	for field := range classes {
-		classes[field] = pick(s.texts[field].choice)
+		classes[field] = pick(s.texts[field].bitField)
 	}
 
 	var patterns [len(s.texts)][]demand
@@ -113,26 +113,18 @@ func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 			texts[field] = s.invent(field, c, patterns[field])
 		}
 		if c.isPrefix && texts[field] == "" {
-			return req, s.And(s.option(t.choice, classes[field]), s.conflict(field, c, patterns[field])), false
+			return req, s.And(s.option(t.bitField, classes[field]), s.conflict(field, c, patterns[field])), false
 		}
 	}
 	req.App, req.User = texts[condition.Name], texts[condition.User]
 	if alias := texts[condition.Alias]; alias != "" {
 		req.Aliases = []string{alias}
 	}
-	// Each pattern that a tag must match gets a tag of its own.
-	forbidden := slices.DeleteFunc(slices.Clone(patterns[condition.Tags]), func(d demand) bool { return d.on })
-	for _, d := range patterns[condition.Tags] {
-		if !d.on {
-			continue
-		}
-		demands, anyTag := append(slices.Clip(forbidden), d), class{"", true}
-		tag := s.invent(condition.Tags, anyTag, demands)
-		if tag == "" {
-			return req, s.conflict(condition.Tags, anyTag, demands), false
-		}
-		req.Tags = append(req.Tags, tag)
+	tags, impossible, exists := s.inventTags(patterns[condition.Tags])
+	if !exists {
+		return req, impossible, false
 	}
+	req.Tags = append(req.Tags, tags...)
 	slices.Sort(req.Tags)
 	req.Tags = slices.Compact(req.Tags)
 	if strings.HasSuffix(req.App, ".exe") {
@@ -141,9 +133,28 @@ func (s *Space) example(set Set) (req policy.Request, done Set, exists bool) {
 	return req, done, true
 }
 
+// inventTags returns a tag for each pattern that must match, such that none
+// matches a pattern that must not. If there are no such tags, it returns the set
+// that is impossible for the same reason.
+func (s *Space) inventTags(patterns []demand) (tags []string, impossible Set, exists bool) {
+	forbidden := slices.DeleteFunc(slices.Clone(patterns), func(d demand) bool { return d.on })
+	for _, d := range patterns {
+		if !d.on {
+			continue
+		}
+		demands, anyTag := append(slices.Clip(forbidden), d), textClass{"", true}
+		tag := s.invent(condition.Tags, anyTag, demands)
+		if tag == "" {
+			return nil, s.conflict(condition.Tags, anyTag, demands), false
+		}
+		tags = append(tags, tag)
+	}
+	return tags, None, true
+}
+
 // conflict returns the set in which the fewest of the demands hold that no text
 // of a class can meet.
-func (s *Space) conflict(field condition.Field, c class, demands []demand) Set {
+func (s *Space) conflict(field condition.Field, c textClass, demands []demand) Set {
 	wishes := slices.DeleteFunc(slices.Clone(demands), func(d demand) bool { return !d.on })
 	if s.invent(field, c, wishes) == "" {
 		demands = wishes
@@ -163,7 +174,7 @@ func (s *Space) conflict(field condition.Field, c class, demands []demand) Set {
 }
 
 // invent returns a shortest text of a class that meets the demands, or "".
-func (s *Space) invent(field condition.Field, c class, demands []demand) string {
+func (s *Space) invent(field condition.Field, c textClass, demands []demand) string {
 	var m automaton
 	m.add(c.text, "*", true)
 	t := &s.texts[field]

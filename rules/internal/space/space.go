@@ -29,7 +29,7 @@ type Space struct {
 	Powers   []policy.Power
 	Backends []policy.Backend
 
-	backend, power choice
+	backend, power bitField
 	// texts is indexed by field. For tags only the classes are used.
 	texts [condition.Tags + 1]text
 	// flags holds the test of each flag, the one nearest to the leaves first.
@@ -40,14 +40,14 @@ type Space struct {
 
 // A text is a field of the request, as a choice among classes in their order.
 type text struct {
-	choice
-	classes []class
+	bitField
+	classes []textClass
 	// open is the set in which the class is a prefix.
 	open Set
 }
 
-// A class is one text, or all others that start with it and with no longer prefix.
-type class struct {
+// A textClass is one text, or all others that start with it and with no longer prefix.
+type textClass struct {
 	text     string
 	isPrefix bool
 }
@@ -61,20 +61,20 @@ func New(formulas []condition.Formula) *Space {
 	s.Allow(math.MaxInt)
 	s.collect(formulas)
 	var level int32
-	choose := func(options int) choice {
-		c := choice{level, int32(bits.Len(uint(options - 1))), options}
+	choose := func(options int) bitField {
+		c := bitField{level, int32(bits.Len(uint(options - 1))), options}
 		level += c.bits
 		return c
 	}
 	s.backend, s.power = choose(len(s.Backends)), choose(len(s.Powers))
 	for field := range s.texts {
 		t := &s.texts[field]
-		t.classes = append(t.classes, class{"", false}, class{"", true})
+		t.classes = append(t.classes, textClass{"", false}, textClass{"", true})
 		slices.SortFunc(t.classes, compareClasses)
 		t.classes = slices.Compact(t.classes)
 		if condition.Field(field) != condition.Tags {
-			t.choice = choose(len(t.classes))
-			t.open = s.where(t, 0, len(t.classes), func(c class) bool { return c.isPrefix })
+			t.bitField = choose(len(t.classes))
+			t.open = s.where(t, 0, len(t.classes), func(c textClass) bool { return c.isPrefix })
 		}
 	}
 	return s
@@ -88,7 +88,7 @@ func options[T ~string](words keyword.Set) []T {
 	return all
 }
 
-func compareClasses(a, b class) int {
+func compareClasses(a, b textClass) int {
 	switch {
 	case a.text != b.text || a == b:
 		return cmp.Compare(a.text, b.text)
@@ -111,25 +111,25 @@ func (s *Space) collect(formulas []condition.Formula) {
 }
 
 // classOf returns the class with which a test starts, and the rest of its pattern.
-func classOf(t condition.Test) (c class, rest string) {
+func classOf(t condition.Test) (c textClass, rest string) {
 	if i := strings.IndexAny(t.Text, "*?"); i >= 0 && t.IsPattern {
-		return class{t.Text[:i], true}, t.Text[i:]
+		return textClass{t.Text[:i], true}, t.Text[i:]
 	}
-	return class{t.Text, false}, ""
+	return textClass{t.Text, false}, ""
 }
 
 // below returns the range of the classes that start with a prefix.
 func (t *text) below(prefix string) (from, to int) {
-	from, _ = slices.BinarySearchFunc(t.classes, class{prefix, false}, compareClasses)
+	from, _ = slices.BinarySearchFunc(t.classes, textClass{prefix, false}, compareClasses)
 	return from, from + sort.Search(
 		len(t.classes)-from, func(i int) bool { return !strings.HasPrefix(t.classes[from+i].text, prefix) })
 }
 
-func (s *Space) where(t *text, from, to int, holds func(class) bool) Set {
+func (s *Space) where(t *text, from, to int, holds func(textClass) bool) Set {
 	set := None
 	for i := from; i < to; i++ {
 		if holds(t.classes[i]) {
-			set = s.Or(set, s.option(t.choice, i))
+			set = s.Or(set, s.option(t.bitField, i))
 		}
 	}
 	return set
@@ -170,7 +170,7 @@ func (s *Space) test(test condition.Test) Set {
 	t := &s.texts[test.Field]
 	start, rest := classOf(test)
 	from, to := t.below(start.text)
-	matches := func(c class) bool { return !c.isPrefix && c.text != "" && condition.Glob(test.Text, c.text) }
+	matches := func(c textClass) bool { return !c.isPrefix && c.text != "" && condition.Glob(test.Text, c.text) }
 	switch {
 	case test.Field == condition.Tags && rest == "":
 		return s.flag(condition.Test{Field: test.Field, Text: test.Text})
@@ -183,11 +183,11 @@ func (s *Space) test(test condition.Test) Set {
 		}
 		return set
 	case rest == "":
-		return s.option(t.choice, from)
+		return s.option(t.bitField, from)
 	case rest == "*":
-		return s.between(t.choice, max(from, 1), to)
+		return s.between(t.bitField, max(from, 1), to)
 	}
-	return s.Or(s.where(t, from, to, matches), s.And(s.And(s.between(t.choice, from, to), t.open), s.flag(test)))
+	return s.Or(s.where(t, from, to, matches), s.And(s.And(s.between(t.bitField, from, to), t.open), s.flag(test)))
 }
 
 // lastLevel is that of the first flag. Later flags lie nearer to the root, where

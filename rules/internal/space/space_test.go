@@ -28,7 +28,8 @@ func TestASetOfNamesHasAnExampleIfAnyNameIsInIt(t *testing.T) {
 				continue
 			}
 			f := condition.Formula{Test: condition.Test{Field: condition.Name, Text: string(pattern), IsPattern: true}}
-			if wanted[string(pattern)] = r.IntN(2) == 0; !wanted[string(pattern)] {
+			wanted[string(pattern)] = r.IntN(2) == 0
+			if !wanted[string(pattern)] {
 				f = condition.Formula{Operator: condition.Not, Operands: []condition.Formula{f}}
 			}
 			all.Operands = append(all.Operands, f)

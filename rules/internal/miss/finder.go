@@ -53,8 +53,8 @@ func (m *Machine) Outputs() string {
 	return "there are " + suggest.All(all)
 }
 
-// A Scene is a request on a machine, in which to look for misses.
-type Scene struct {
+// A Finder looks for near misses in conditions, for one request on one machine.
+type Finder struct {
 	*Machine
 	Request policy.Request
 	// App holds the texts that a literal may be meant for. It is empty where the
@@ -62,26 +62,26 @@ type Scene struct {
 	App *condition.App
 }
 
-// A Suspect is a literal that looks meant for a fact, and may not match it.
-type Suspect struct {
+// A NearMiss is a literal that looks meant for a fact, and may not match it.
+type NearMiss struct {
 	condition.Literal
-	// here says what the scene has instead, if that helps.
+	// here describes the actual value, if that helps.
 	here string
 	// Sibling is set if the literal may well name another thing that exists.
 	Sibling bool
 }
 
 // InWhen returns the misses of a condition on the request and the host.
-func (s *Scene) InWhen(p *condition.Program) []Suspect { return s.misses(p, s.software()) }
+func (f *Finder) InWhen(p *condition.Program) []NearMiss { return f.findIn(p, f.software()) }
 
 // InGPU returns the misses of a condition on each usable GPU.
-func (s *Scene) InGPU(p *condition.Program) (all []Suspect) {
-	for g := range s.software() {
-		if s.GPUs[g].Unusable != "" {
+func (f *Finder) InGPU(p *condition.Program) (all []NearMiss) {
+	for g := range f.software() {
+		if f.GPUs[g].Unusable != "" {
 			continue
 		}
-		for _, l := range s.misses(p, g) {
-			if !slices.ContainsFunc(all, func(earlier Suspect) bool { return earlier.Literal == l.Literal }) {
+		for _, l := range f.findIn(p, g) {
+			if !slices.ContainsFunc(all, func(earlier NearMiss) bool { return earlier.Literal == l.Literal }) {
 				all = append(all, l)
 			}
 		}
@@ -89,56 +89,56 @@ func (s *Scene) InGPU(p *condition.Program) (all []Suspect) {
 	return all
 }
 
-// misses returns the suspects of a condition that would change its result on a
+// findIn returns the near misses of a condition that would change its result on a
 // GPU, alone or together, if they matched.
-func (s *Scene) misses(p *condition.Program, g int) (suspects []Suspect) {
+func (f *Finder) findIn(p *condition.Program, g int) (misses []NearMiss) {
 	// Nobody reads on beyond this, and each costs an evaluation.
 	const most = 100
 	for l := range p.Literals() {
-		if found, ok := s.suspect(l, g); ok && len(suspects) < most {
-			suspects = append(suspects, found)
+		if found, ok := f.judgeLiteral(l, g); ok && len(misses) < most {
+			misses = append(misses, found)
 		}
 	}
-	if len(suspects) == 0 {
+	if len(misses) == 0 {
 		return nil
 	}
-	holds := func(suspects ...Suspect) bool {
-		runner := condition.Runner{Env: s.assuming(suspects, g)}
+	holds := func(misses ...NearMiss) bool {
+		runner := condition.Runner{Env: f.assuming(misses, g)}
 		holds, _ := runner.Holds(p)
 		return holds
 	}
 	now := holds()
-	alone := slices.DeleteFunc(slices.Clone(suspects), func(l Suspect) bool { return holds(l) == now })
-	if len(alone) > 0 || holds(suspects...) == now {
-		suspects = alone
+	alone := slices.DeleteFunc(slices.Clone(misses), func(l NearMiss) bool { return holds(l) == now })
+	if len(alone) > 0 || holds(misses...) == now {
+		misses = alone
 	}
 	compiler := condition.NewCompiler(nil)
-	return slices.DeleteFunc(suspects, func(l Suspect) bool { return s.Matches(compiler.Alone(l.Literal), s.Request) })
+	return slices.DeleteFunc(misses, func(l NearMiss) bool { return f.Matches(compiler.Alone(l.Literal), f.Request) })
 }
 
-// suspect judges a literal. It is quick for one that is nothing like the fact.
-func (s *Scene) suspect(l condition.Literal, g int) (Suspect, bool) {
+// judgeLiteral judges a literal. It is quick for one that is nothing like the fact.
+func (f *Finder) judgeLiteral(l condition.Literal, g int) (NearMiss, bool) {
 	row, known := facts[l.Fact()]
 	if !known {
-		return Suspect{}, false
+		return NearMiss{}, false
 	}
-	found := row.judge(question{s, &s.GPUs[g], s.Facts[g], l.Value(), Impossible(l.Fact(), l.Value()) != ""})
-	return Suspect{l, found.here, found.sibling}, found.near
+	found := row.judge(query{f, &f.GPUs[g], f.Facts[g], l.Value(), Impossible(l.Fact(), l.Value()) != ""})
+	return NearMiss{l, found.here, found.sibling}, found.near
 }
 
-// assuming returns what a condition would see if the suspects matched.
-func (s *Scene) assuming(suspects []Suspect, g int) condition.Env {
-	w := world{s.Request, *s.Host, s.GPUs[g]}
-	for _, l := range suspects {
-		facts[l.Fact()].assume(&w, l.Value())
+// assuming returns what a condition would see if the near misses matched.
+func (f *Finder) assuming(misses []NearMiss, g int) condition.Env {
+	in := inputs{f.Request, *f.Host, f.GPUs[g]}
+	for _, l := range misses {
+		facts[l.Fact()].assume(&in, l.Value())
 	}
-	env := s.env(w.request)
-	env.Host, env.GPU = &w.host, new(condition.GPUOf(&w.gpu, s.OS))
+	env := f.env(in.request)
+	env.Host, env.GPU = &in.host, new(condition.GPUOf(&in.gpu, f.OS))
 	return env
 }
 
-// Word says what a suspect misses on a machine, and why.
-func (l Suspect) Word(m *Machine) string {
+// Describe says what a literal fails to match on a machine, and why.
+func (l NearMiss) Describe(m *Machine) string {
 	text := fmt.Sprintf("%s %.80q does not match", l.Key().Name, l.Typed())
 	why := Impossible(l.Fact(), l.Value())
 	switch {

@@ -9,49 +9,50 @@ import (
 	"github.com/gpuselect/gpuselect/rules/internal/condition"
 )
 
-// A Division is all requests, in cells that one entry cannot tell apart on any machine.
-type Division struct {
-	Cells []Cell
+// A Partition divides all requests into classes. One entry cannot tell the
+// requests of a class apart, on any machine.
+type Partition struct {
+	Classes []RequestClass
 	// Opaque holds the requests that the entry may treat otherwise than their
-	// cell's example.
+	// class's example.
 	Opaque Set
-	// TooLarge says that all are opaque because the cells were too many.
+	// TooLarge says that all are opaque because the classes were too many.
 	TooLarge bool
 }
 
-// A Cell is a set of requests with one of them, and with what expressions see of that.
-type Cell struct {
+// A RequestClass is a set of requests, with one example and what expressions see of it.
+type RequestClass struct {
 	Set     Set
 	Example policy.Request
 	App     condition.App
 }
 
 const (
-	maxCells = 4096
+	maxClasses = 4096
 	// maxWorkPerEntry bounds the operations on sets that divide one entry.
 	maxWorkPerEntry = 500_000
 )
 
-// Divide returns a space, and in it a division for the dependence of each entry.
+// Divide returns a space, and in it a partition for the dependence of each entry.
 // The fields of fixed are not varied. The space can also describe the further formulas.
-func Divide(entries []condition.Dependence, fixed policy.Request, further ...condition.Formula) (*Space, []Division) {
+func Divide(entries []condition.Dependence, fixed policy.Request, further ...condition.Formula) (*Space, []Partition) {
 	var formulas []condition.Formula
 	for _, e := range entries {
 		formulas = append(formulas, e.Parts...)
 	}
 	s := New(append(formulas, further...))
-	divisions := make([]Division, len(entries))
+	partitions := make([]Partition, len(entries))
 	for i, e := range entries {
 		s.Allow(maxWorkPerEntry)
-		divisions[i] = s.divide(e, fixed)
+		partitions[i] = s.divide(e, fixed)
 		if !s.Spend(0) {
-			divisions[i] = Division{Cells: []Cell{newCell(All, policy.Request{}, fixed)}, Opaque: All, TooLarge: true}
+			partitions[i] = Partition{Classes: []RequestClass{newRequestClass(All, policy.Request{}, fixed)}, Opaque: All, TooLarge: true}
 		}
 	}
-	return s, divisions
+	return s, partitions
 }
 
-func (s *Space) divide(entry condition.Dependence, fixed policy.Request) (d Division) {
+func (s *Space) divide(entry condition.Dependence, fixed policy.Request) (p Partition) {
 	sets := []Set{All}
 	split := func(by Set) {
 		for i, set := range sets {
@@ -60,7 +61,7 @@ func (s *Space) divide(entry condition.Dependence, fixed policy.Request) (d Divi
 				sets[i] = s.Minus(set, by)
 			}
 		}
-		if len(sets) > maxCells {
+		if len(sets) > maxClasses {
 			s.Spend(maxWorkPerEntry)
 		}
 	}
@@ -75,18 +76,18 @@ func (s *Space) divide(entry condition.Dependence, fixed policy.Request) (d Divi
 	}
 	for _, set := range sets {
 		for example := range s.Examples(set) {
-			d.Cells = append(d.Cells, newCell(set, example, fixed))
+			p.Classes = append(p.Classes, newRequestClass(set, example, fixed))
 			break
 		}
 	}
 	if entry.Opaque {
-		d.Opaque = s.Of(condition.Formula{Operator: condition.And, Operands: entry.Needs})
+		p.Opaque = s.Of(condition.Formula{Operator: condition.And, Operands: entry.Needs})
 	}
-	return d
+	return p
 }
 
-func newCell(set Set, example, fixed policy.Request) Cell {
-	c := Cell{Set: set, Example: WithFixed(example, fixed)}
+func newRequestClass(set Set, example, fixed policy.Request) RequestClass {
+	c := RequestClass{Set: set, Example: WithFixed(example, fixed)}
 	c.App = condition.AppOf(c.Example)
 	// In a space "code.desktop" is one name. That it also answers to "code" takes a second.
 	c.App.Names = slices.Concat(example.Aliases, condition.AppOf(fixed).Names)

@@ -7,18 +7,18 @@ import (
 	"github.com/gpuselect/gpuselect/hw"
 )
 
-// A sensitivity says which facts, of those that tell like machines apart, some
-// entries read.
-type sensitivity struct {
+// factsRead says which facts some entries read, among those that differ between
+// machines of one model. Machines that differ only in the others are worked out once.
+type factsRead struct {
 	hostName, battery, driverVersion, ids bool
 	memory, uuid, vulkan                  bool
 }
 
-func sensitivityOf(entries []*Entry) sensitivity {
+func factsReadBy(entries []*Entry) factsRead {
 	reads := func(facts ...string) bool {
 		return slices.ContainsFunc(entries, func(e *Entry) bool { return slices.ContainsFunc(facts, e.reads) })
 	}
-	return sensitivity{
+	return factsRead{
 		hostName: reads("host.name"), battery: reads("host.on_battery"), driverVersion: reads("gpu.driver_version"),
 		ids:    reads("gpu.uuid", "gpu.luid", "gpu.registry_id", "gpu.render_node", "gpu.card_node"),
 		memory: reads("gpu.vram"), uuid: reads("gpu.uuid"), vulkan: reads("gpu.vulkan"),
@@ -26,7 +26,7 @@ func sensitivityOf(entries []*Entry) sensitivity {
 }
 
 // key is the same for machines that the entries cannot tell apart.
-func (reads sensitivity) key(f *Facts) string {
+func (reads factsRead) key(f *Facts) string {
 	m := hw.Machine{Host: hw.Host{OS: f.os, Arch: f.host.Arch}, GPUs: slices.Clone(f.gpus)}
 	if reads.hostName {
 		m.Host.Name = f.host.Name
@@ -49,7 +49,7 @@ func (reads sensitivity) key(f *Facts) string {
 
 // states returns a machine on mains, on battery, and as it is if that is
 // unknown. A snapshot catches only one of them.
-func (reads sensitivity) states(f *Facts) []*Facts {
+func (reads factsRead) states(f *Facts) []*Facts {
 	if !reads.battery {
 		return []*Facts{f}
 	}
