@@ -62,10 +62,12 @@ func (r Source) gpu() string {
 type Mapping map[string]string
 
 func (m Mapping) String() string {
+	// These options need certain backends, and get them by default.
+	limitsBackends := strings.Contains(m["display"], "device_type") ||
+		strings.Contains(m["display"], "automatic_trim") && !strings.Contains(m["backend"], "d3d11")
 	var pairs []string
 	for _, key := range slices.Sorted(maps.Keys(m)) {
-		// A device type has backends of its own.
-		if m[key] != "" && (key != "backend" || !strings.Contains(m["display"], "device_type")) {
+		if m[key] != "" && (key != "backend" || !limitsBackends) {
 			pairs = append(pairs, key+": "+m[key])
 		}
 	}
@@ -80,12 +82,12 @@ func (r Source) Rule() Mapping {
 		"power":   r.Seldom(3, "low", "high"),
 		"backend": r.Seldom(3, "opengl", "[d3d11, vulkan]", "[vulkan, opengl]"),
 		"display": r.Seldom(4, "{device_type: warp}", "{device_type: reference}", "{device_type: swiftshader}",
-			"{max_version: '3.1'}", "{debug_layers: true}", "{key: 7}"),
+			"{max_version: '3.1'}", "{debug_layers: true}", "{key: 7}", "{automatic_trim: true}", "{automatic_trim: false}"),
 		"fallback": r.Seldom(3, "none", "hardware"),
 		"env":      r.Seldom(4, "{A: x}", "{A: '${gpu.address}'}"),
 		"args":     r.Seldom(4, "[--a]", "[--a, --b]"),
 		"probe":    r.Seldom(5, "true", "false"),
-		"family":   r.Seldom(5, "chromium", "none"),
+		"family":   r.Seldom(5, "chromium", "egl", "none"),
 		"steer":    r.Seldom(6, "true", "false"),
 	}
 }
