@@ -1,14 +1,18 @@
 // Package config reads policy files, in YAML, TOML or JSON, into a
 // [policy.Policy].
 //
-// It checks a file's structure, keys and keywords. Conditions, expressions and
-// the values of env and args stay as they were typed; package rules checks
-// those.
+// Use [Loader.Load] for the policy that is installed on this machine, and
+// [Loader.Watch] to follow its changes. [Read] reads one file, and [Parse] reads
+// a policy from memory.
+//
+// The package checks a file's structure, keys and keywords. It keeps conditions,
+// expressions and the values of env and args as they were typed, and package
+// rules checks those.
 //
 // Every error is a [policy.Diagnostics] with all the mistakes that were found.
 // It comes with the policy as far as it could be read, so that package rules
 // can add its own findings. Such a policy lacks its bad parts, and so may match
-// more than its writer meant: never choose a GPU by it.
+// more than its writer meant. Never choose a GPU by it.
 package config
 
 import (
@@ -18,19 +22,20 @@ import (
 	"github.com/gpuselect/gpuselect/policy"
 )
 
-// variable names a file that stands in for the search.
+// variable names a file that is read in place of the standard folders.
 const variable = "GPUSELECT_CONFIG"
 
 // A Loader finds and merges the layers of a policy: the built-in default, the
 // system's files and the user's. The zero Loader searches the standard folders.
 //
-// The file that the variable GPUSELECT_CONFIG names stands in for the system's
-// and the user's, unless the system's layer is locked.
+// The file that the variable GPUSELECT_CONFIG names is read in place of the
+// system's and the user's files, unless the system's layer is locked.
 type Loader struct {
-	// File stands in for the search, locked or not. It may be a pipe.
+	// File is read in place of the system's and the user's files, even if the
+	// system's layer is locked. It may be a pipe.
 	File string
 	// SystemDir and UserDir replace the standard folders. Each holds a
-	// policy.yaml, or another format's, and drop-ins in policy.d.
+	// main file such as policy.yaml, and policy fragments in policy.d.
 	SystemDir, UserDir string
 }
 

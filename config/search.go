@@ -17,9 +17,9 @@ import (
 )
 
 const (
-	folderName = "gpuselect"
-	mainName   = "policy"
-	dropInName = "policy.d"
+	folderName      = "gpuselect"
+	mainName        = "policy"
+	fragmentsFolder = "policy.d"
 )
 
 func (l Loader) systemDir() string {
@@ -63,8 +63,8 @@ type found struct {
 	misnamed bool
 }
 
-// search lists a layer's files, lowest first: the main file, then the drop-ins
-// in the order of their names.
+// search lists a layer's files, lowest first: the main file, then the fragments in
+// policy.d in the order of their names.
 func search(dir string, layer policy.Layer) []found {
 	if dir == "" {
 		return nil
@@ -76,23 +76,23 @@ func search(dir string, layer policy.Layer) []found {
 		}
 		return []found{{path: dir, layer: layer, err: err}}
 	}
-	var files, dropIns []found
+	var files, fragments []found
 	var first string
 	for _, e := range entries {
 		path := filepath.Join(dir, e.Name())
 		switch stem, _, _ := strings.Cut(e.Name(), "."); {
-		case strings.EqualFold(e.Name(), dropInName):
-			dropIns = append(dropIns, searchDropIns(path, layer)...)
+		case strings.EqualFold(e.Name(), fragmentsFolder):
+			fragments = append(fragments, searchFragments(path, layer)...)
 		case strings.EqualFold(stem, mainName):
 			f := found{path: path, layer: layer, ignored: passOver(e)}
 			switch {
 			case f.ignored != "":
 			case strings.Count(e.Name(), ".") > 1:
-				f.ignored = "only " + mainName + filepath.Ext(path) + " and the files in " + dropInName + " are read"
+				f.ignored = "only " + mainName + filepath.Ext(path) + " and the files in " + fragmentsFolder + " are read"
 			case first != "":
 				f.err = fmt.Errorf(
 					"a folder has one main file, and there is also %s (remove one, or move it into %s)", first,
-					dropInName)
+					fragmentsFolder)
 			default:
 				first = path
 			}
@@ -107,7 +107,7 @@ func search(dir string, layer policy.Layer) []found {
 				layer:    layer,
 				misnamed: true,
 				ignored: fmt.Sprintf(
-					"the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, dropInName),
+					"the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, fragmentsFolder),
 			})
 		case (strings.HasSuffix(e.Name(), ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))) &&
 			isFolder(path, e):
@@ -120,7 +120,7 @@ func search(dir string, layer policy.Layer) []found {
 			files[i].misnamed = true
 		}
 	}
-	return append(files, dropIns...)
+	return append(files, fragments...)
 }
 
 func isFolder(path string, e fs.DirEntry) bool {
@@ -132,11 +132,11 @@ func isFolder(path string, e fs.DirEntry) bool {
 }
 
 // otherFolder passes over a folder such as conf.d. If it holds policy files, it
-// was most likely meant for drop-ins.
+// was most likely meant for policy fragments.
 func otherFolder(path string, layer policy.Layer) found {
 	entries, _ := os.ReadDir(path) // one that cannot be listed is passed over all the same
 	return found{
-		path: path, layer: layer, ignored: "the folder for drop-ins is " + dropInName + " (rename it)",
+		path: path, layer: layer, ignored: "the folder for policy fragments is " + fragmentsFolder + " (rename it)",
 		misnamed: slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return passOver(e) == "" }),
 	}
 }
@@ -144,7 +144,7 @@ func otherFolder(path string, layer policy.Layer) found {
 // firstGuesses are what people call a policy file before they look its name up.
 var firstGuesses = []string{"config", "gpuselect", "policies", "rules", "settings"}
 
-func searchDropIns(dir string, layer policy.Layer) []found {
+func searchFragments(dir string, layer policy.Layer) []found {
 	entries, err := list(dir)
 	if err != nil {
 		return []found{{path: dir, layer: layer, err: err}}

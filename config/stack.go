@@ -145,7 +145,8 @@ func (s *stack) addFound(files []found) {
 	for _, f := range files {
 		from := origin{path: f.path, layer: f.layer}
 		if f.ignored != "" {
-			if s.ignore([]found{f}, f.ignored); f.misnamed {
+			s.ignore([]found{f}, f.ignored)
+			if f.misnamed {
 				s.warnings = append(s.warnings,
 					policy.Diagnostic{Pos: policy.Pos{File: f.path}, Message: "this file is not read: " + f.ignored})
 			}

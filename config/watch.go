@@ -18,8 +18,8 @@ const (
 	pollInterval = time.Second
 	// settleTime is how long files must rest before their content counts.
 	settleTime = 100 * time.Millisecond
-	// doubtTime is added for a change that looks like an unfinished save.
-	doubtTime = time.Second
+	// unfinishedSaveTime is added for a change that looks like an unfinished save.
+	unfinishedSaveTime = time.Second
 )
 
 // Watch calls changed with the result of [Loader.Load], at once and then
@@ -32,7 +32,7 @@ const (
 func (l Loader) Watch(ctx context.Context, changed func(*policy.Policy, error)) error {
 	w := watcher{Loader: l, notifier: newNotifier()}
 	defer w.notifier.close()
-	seen := w.survey()
+	seen := w.scanFiles()
 	last := w.load()
 	changed(last.policy, last.err)
 
@@ -45,17 +45,18 @@ func (l Loader) Watch(ctx context.Context, changed func(*policy.Policy, error)) 
 		case <-w.notifier.notices:
 		case <-poll.C:
 		}
-		// An error may end without a trace in the survey, as when a virus
+		// An error may end without any change to the files, as when a virus
 		// scanner lets go of a file.
-		now := w.survey()
-		if rest(ctx, settleTime); now.equal(seen) && !last.unreadable() {
+		now := w.scanFiles()
+		sleep(ctx, settleTime)
+		if now.equal(seen) && !last.unreadable() {
 			continue
 		}
 		next := w.load()
-		if next.isCutFrom(last) {
-			rest(ctx, doubtTime)
+		if next.looksTruncated(last) {
+			sleep(ctx, unfinishedSaveTime)
 		}
-		if ctx.Err() != nil || w.notifier.isWriting(next.used()) || !w.survey().equal(now) {
+		if ctx.Err() != nil || w.notifier.isWriting(next.used()) || !w.scanFiles().equal(now) {
 			continue
 		}
 		seen = now
@@ -66,7 +67,7 @@ func (l Loader) Watch(ctx context.Context, changed func(*policy.Policy, error)) 
 	}
 }
 
-func rest(ctx context.Context, d time.Duration) {
+func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-ctx.Done():
 	case <-time.After(d):
@@ -78,27 +79,26 @@ type watcher struct {
 	notifier *notifier
 }
 
-// An outcome is the result of one load.
-type outcome struct {
+// A loadResult is what one call of Load has returned.
+type loadResult struct {
 	policy *policy.Policy
 	err    error
 	// files are the sources in use. They are a copy, as the policy is given away.
 	files []policy.Source
 }
 
-func (w watcher) load() outcome {
-	var o outcome
+func (w watcher) load() loadResult {
+	var r loadResult
 	if named := w.namedFile(); named != "" && isStream(named) && !w.ignoresVariable() {
 		s := newStack()
-		s.fail(
-			origin{path: named, layer: policy.LayerExplicit},
-			errors.New("a pipe or a device cannot be watched (name a plain file)"))
-		o.policy, o.err = s.result()
+		from := origin{path: named, layer: policy.LayerExplicit}
+		s.fail(from, errors.New("a pipe or a device cannot be watched (name a plain file)"))
+		r.policy, r.err = s.result()
 	} else {
-		o.policy, o.err = w.Load()
+		r.policy, r.err = w.Load()
 	}
-	o.files = slices.DeleteFunc(slices.Clone(o.policy.Sources), func(s policy.Source) bool { return s.Ignored != "" })
-	return o
+	r.files = slices.DeleteFunc(slices.Clone(r.policy.Sources), func(s policy.Source) bool { return s.Ignored != "" })
+	return r
 }
 
 func (l Loader) namedFile() string {
@@ -117,29 +117,29 @@ func (l Loader) ignoresVariable() bool {
 	return s.locked().Value
 }
 
-func (o outcome) equal(other outcome) bool {
-	return slices.Equal(o.files, other.files) && fmt.Sprint(o.err) == fmt.Sprint(other.err)
+func (r loadResult) equal(other loadResult) bool {
+	return slices.Equal(r.files, other.files) && fmt.Sprint(r.err) == fmt.Sprint(other.err)
 }
 
 // unreadable reports whether a file failed as a whole, not for its content.
-func (o outcome) unreadable() bool {
-	ds, _ := errors.AsType[policy.Diagnostics](o.err)
+func (r loadResult) unreadable() bool {
+	ds, _ := errors.AsType[policy.Diagnostics](r.err)
 	return slices.ContainsFunc(ds, func(d policy.Diagnostic) bool { return d.Line == 0 })
 }
 
-func (o outcome) used() []string {
+func (r loadResult) used() []string {
 	var paths []string
-	for _, f := range o.files[1:] { // the first is built in
+	for _, f := range r.files[1:] { // the first is built in
 		paths = append(paths, f.Path)
 	}
 	return paths
 }
 
-// isCutFrom reports whether a file of before is gone, or has only lost its end.
+// looksTruncated reports whether a file of before is gone, or has only lost its end.
 // That is how a file looks while an editor or a copy replaces it.
-func (o outcome) isCutFrom(before outcome) bool {
+func (r loadResult) looksTruncated(before loadResult) bool {
 	return slices.ContainsFunc(before.files, func(old policy.Source) bool {
-		i := slices.IndexFunc(o.files, func(s policy.Source) bool { return s.Path == old.Path })
-		return i < 0 || len(o.files[i].Text) < len(old.Text) && strings.HasPrefix(old.Text, o.files[i].Text)
+		i := slices.IndexFunc(r.files, func(s policy.Source) bool { return s.Path == old.Path })
+		return i < 0 || len(r.files[i].Text) < len(old.Text) && strings.HasPrefix(old.Text, r.files[i].Text)
 	})
 }

@@ -27,7 +27,8 @@ func numberTwins(gpus []GPU) {
 	count := map[string]int{}
 	for i := range gpus {
 		id := gpus[i].ID
-		if count[id]++; count[id] > 1 {
+		count[id]++
+		if count[id] > 1 {
 			gpus[i].ID += "#" + strconv.Itoa(count[id])
 		}
 	}

@@ -1,6 +1,9 @@
-// Package hw describes what a machine has: its GPUs and the facts about the
-// host that a policy can test. A [Machine] comes from discovery, which loads no
-// graphics driver and wakes no GPU, or from a snapshot that was saved elsewhere.
+// Package hw describes a machine's GPUs, and the facts about its host that a
+// policy can test.
+//
+// Call [Discover] for the [Machine] that the program runs on. Discovery loads no
+// graphics driver and wakes no GPU. Call [ReadSnapshot] for a machine that
+// `gpuselect list --json` has saved elsewhere.
 //
 // The zero value of every fact means that it is unknown.
 package hw

@@ -110,7 +110,7 @@ func (g *GPU) decode(object *document.Node, taken map[string]bool) error {
 	if g.ID == "" {
 		return errorAt(object.Pos, `this GPU has no "id" (give it one such as "pci:0000:01:00.0")`)
 	}
-	if err := g.settleVendor(); err != nil {
+	if err := g.completeVendor(); err != nil {
 		return errorAt(object.Pos, "%v", err)
 	}
 	if address, ok := strings.CutPrefix(strings.ToLower(g.ID), pciPrefix); ok && g.Address == "" {
@@ -154,9 +154,7 @@ func (g *GPU) decodeFact(key string, v *document.Node) error {
 	case "driver_version":
 		return decodeVersion(v, &g.DriverVersion)
 	case "vram":
-		var err error
-		g.VRAM, err = decodeCount(v)
-		return err
+		return g.decodeVRAM(v)
 	case "external":
 		return decodeFlag(v, &g.External)
 	case "boot":
@@ -168,10 +166,7 @@ func (g *GPU) decodeFact(key string, v *document.Node) error {
 	case "card_node":
 		return decodeText(v, &g.CardNode)
 	case "outputs_unknown":
-		var unknown Flag
-		err := decodeFlag(v, &unknown)
-		g.OutputsUnknown = unknown == Yes
-		return err
+		return g.decodeOutputsUnknown(v)
 	case "vulkan":
 		return decodeFlag(v, &g.Vulkan)
 	case "luid":
@@ -186,9 +181,21 @@ func (g *GPU) decodeFact(key string, v *document.Node) error {
 	return errIgnored
 }
 
-// settleVendor shortens the vendor's name, and fills in name and ID from each
+func (g *GPU) decodeVRAM(v *document.Node) (err error) {
+	g.VRAM, err = decodeCount(v)
+	return err
+}
+
+func (g *GPU) decodeOutputsUnknown(v *document.Node) error {
+	var unknown Flag
+	err := decodeFlag(v, &unknown)
+	g.OutputsUnknown = unknown == Yes
+	return err
+}
+
+// completeVendor shortens the vendor's name, and fills in name and ID from each
 // other. A name that is not known stays, since a later release may know it.
-func (g *GPU) settleVendor() error {
+func (g *GPU) completeVendor() error {
 	byID := ident.VendorName(uint32(g.VendorID))
 	if g.Vendor == "" || g.Vendor == byID {
 		g.Vendor = byID
@@ -202,7 +209,9 @@ func (g *GPU) settleVendor() error {
 	if name == "" {
 		name = ident.VendorName(id)
 	}
-	if byID != "" && name != byID || id != 0 && g.VendorID != 0 && byID == "" && PCIID(id) != g.VendorID {
+	namesDiffer := byID != "" && name != byID
+	idsDiffer := byID == "" && id != 0 && g.VendorID != 0 && PCIID(id) != g.VendorID
+	if namesDiffer || idsDiffer {
 		return fmt.Errorf("vendor %.80q and vendor_id %s disagree (correct one, or leave it out)", g.Vendor, g.VendorID)
 	}
 	g.Vendor, g.VendorID = name, cmp.Or(g.VendorID, PCIID(id), PCIID(ident.VendorID(name)))

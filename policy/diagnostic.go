@@ -17,7 +17,7 @@ type Pos struct {
 	Column int    `json:"column,omitempty"`
 }
 
-// String returns "file:line:column", less the parts that are unknown.
+// String returns "file:line:column", without the parts that are unknown.
 func (p Pos) String() string { return plain.Place(p.File, p.Line, p.Column) }
 
 // A Diagnostic is an error or a warning about a place in a policy.
@@ -97,7 +97,8 @@ func (p *Policy) Diagnose(pos Pos, message string) Diagnostic {
 	}
 	n := 0
 	for line := range strings.SplitSeq(p.Sources[i].Text, "\n") {
-		if n++; n == pos.Line {
+		n++
+		if n == pos.Line {
 			if len(line) <= longestLine {
 				d.SourceLine = line
 			}

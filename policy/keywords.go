@@ -13,7 +13,8 @@ const (
 	PowerAuto Power = "auto"
 	// PowerLow puts integrated GPUs first.
 	PowerLow Power = "low"
-	// PowerHigh orders external, discrete, integrated; more memory first.
+	// PowerHigh puts external GPUs first, then discrete and then integrated ones.
+	// Among GPUs of one kind, the one with more memory comes first.
 	PowerHigh Power = "high"
 )
 

@@ -1,6 +1,10 @@
-// Package policy describes what an admin can say about GPUs and what an app
-// can ask for. It does no I/O: package config reads a [Policy] from files, and
-// package rules evaluates it.
+// Package policy holds the two inputs of a choice of GPU. A [Policy] is what an
+// admin has written, and a [Request] is what an app asks for.
+//
+// Most apps only fill in a Request and pass it to package selector. To build a
+// policy in code, fill in a Policy and give each optional value with [Set]. This
+// package does no I/O: package config reads a Policy from files, and package
+// rules evaluates it.
 //
 // Every value carries the place where it was written, so that an error or an
 // explanation can point at it.
@@ -22,7 +26,7 @@ type Policy struct {
 	Rules []Rule
 	// Sources are the files that were found, lowest layer first.
 	Sources []Source
-	// Warnings name the files that look meant as a policy, and were not read.
+	// Warnings name the files that were not read, although they look like policy files.
 	Warnings []Diagnostic
 }
 
@@ -77,7 +81,7 @@ type Denial struct {
 	GPU  Condition
 	// Backends narrows the denial to these backends.
 	Backends Setting[[]Backend]
-	// Reason is shown to whoever wonders where the GPU went.
+	// Reason is shown wherever a plan says that the GPU is denied.
 	Reason string
 }
 
@@ -154,10 +158,10 @@ type Source struct {
 	Ignored string
 }
 
-// A Layer is the standing of a policy file.
+// A Layer says where a policy file comes from, and so which files it overrides.
 type Layer string
 
-// The layers, lowest first. An explicit file stands in for the system's and
+// The layers, lowest first. An explicit file is read in place of the system's and
 // the user's.
 const (
 	LayerDefault  Layer = "default"

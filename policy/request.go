@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// A Request is what an app says about itself and its wishes. Every field is
-// optional.
+// A Request is what an app says about itself, and which kind of GPU it would
+// like. Every field is optional.
 type Request struct {
 	// App is the program's name. A folder and an ".exe" ending are ignored.
 	App string `json:"app,omitempty"`

@@ -57,8 +57,8 @@ func (c Candidate) isSoftware() bool { return c.GPU.Kind == hw.KindSoftware }
 // String returns the GPU's ID and the backend.
 func (c Candidate) String() string { return c.GPU.ID + " on " + string(c.Backend) }
 
-// Attributes returns a list that an app could hand to ANGLE as it stands. It
-// has the rule's display key only on Metal, since ANGLE refuses it elsewhere;
+// Attributes returns the attribute list that an app could pass to ANGLE itself.
+// It has the rule's display key only on Metal, since ANGLE refuses it elsewhere;
 // [Selector.Open] honours the key on every backend.
 func (c Candidate) Attributes() egl.Attribs {
 	attribs := c.options()
@@ -102,7 +102,7 @@ func (c Candidate) options() egl.Attribs {
 }
 
 // Unpinned says why the attributes alone may open another GPU, or returns "".
-// [Selector.Open] has further means, and checks what it gets.
+// [Selector.Open] has other ways to reach the GPU, and verifies the result.
 func (c Candidate) Unpinned() string {
 	if c.isSoftware() {
 		if c.Display().DeviceType.IsSet {
@@ -113,11 +113,12 @@ func (c Candidate) Unpinned() string {
 	high, low, hasID := egl.DeviceID(c.eglType(), *c.GPU)
 	for _, other := range launch.Rivals(c.machine, c.GPU) {
 		otherHigh, otherLow, _ := egl.DeviceID(c.eglType(), *other)
+		// On Direct3D 11, ANGLE also tries the ID as a vendor and a device, where zero matches any.
+		matchesAsPCIID := (high == 0 || high == uint32(other.VendorID)) && (low == 0 || low == uint32(other.DeviceID))
 		switch {
 		case hasID && otherHigh == high && otherLow == low:
 			return fmt.Sprintf("the identical %s has the same device ID", other.ID)
-		case hasID && c.Backend == policy.BackendD3D11 &&
-			(high == 0 || high == uint32(other.VendorID)) && (low == 0 || low == uint32(other.DeviceID)):
+		case hasID && c.Backend == policy.BackendD3D11 && matchesAsPCIID:
 			return fmt.Sprintf("ANGLE also reads its LUID as the vendor and device of %s", other.ID)
 		case hasID:
 		case c.Backend == policy.BackendVulkan || c.Backend == policy.BackendD3D11 || c.Backend == policy.BackendMetal:

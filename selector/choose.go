@@ -57,7 +57,7 @@ func (e *NoGPUError) Error() string {
 	return "no GPU opened: " + strings.Join(reasons, "; ")
 }
 
-// byCause words each distinct error once, after the candidates that had it.
+// byCause describes each distinct error once, after the candidates that had it.
 func byCause(attempts []Attempt, separator string) []string {
 	var causes []string
 	candidates := map[string][]string{}
@@ -83,9 +83,12 @@ func (e *NoGPUError) Unwrap() []error {
 	return errs
 }
 
-// choose takes the first candidate for which try succeeds. An error that no
-// other candidate could escape ends the walk.
-func (s *Selector) choose(ctx context.Context, plan *Plan, try func(Candidate) (warning string, err error)) (Choice, error) {
+// A tryFunc tries to use a candidate. If it succeeds, it may add a warning.
+type tryFunc func(Candidate) (warning string, err error)
+
+// choose takes the first candidate for which try succeeds. It stops early at an
+// error that every other candidate would have too.
+func (s *Selector) choose(ctx context.Context, plan *Plan, try tryFunc) (Choice, error) {
 	choice := Choice{Attempts: []Attempt{}, Warnings: append(plan.decision.Warnings(), plan.learningWarnings()...)}
 	for _, c := range plan.Candidates {
 		if ctx.Err() != nil {
@@ -113,7 +116,9 @@ func (s *Selector) choose(ctx context.Context, plan *Plan, try func(Candidate) (
 // take settles on c, and warns of each GPU that has failed before it.
 func (choice *Choice) take(c Candidate, warning string) {
 	choice.Candidate = c
-	var failed []Attempt // of each other GPU, the first that tells something of it
+	// This holds one attempt for each other GPU: its first, unless that only
+	// shows that the library lacks the backend.
+	var failed []Attempt
 	for _, a := range choice.Attempts {
 		id := a.Candidate.GPU.ID
 		i := slices.IndexFunc(failed, func(f Attempt) bool { return f.Candidate.GPU.ID == id })
@@ -127,7 +132,8 @@ func (choice *Choice) take(c Candidate, warning string) {
 	}
 	choice.Warnings = append(choice.Warnings, byCause(failed, " failed: ")...)
 	if c.isSoftware() && c.Rule == nil && len(failed) > 0 {
-		choice.Warnings = append(choice.Warnings, "no hardware opened: falling back to the software renderer, which is slow")
+		choice.Warnings = append(choice.Warnings,
+			"no hardware opened: falling back to the software renderer, which is slow")
 	}
 	if warning != "" {
 		choice.Warnings = append(choice.Warnings, warning)
@@ -148,5 +154,9 @@ func (s *Selector) logChoice(choice Choice) {
 }
 
 func fields(c Candidate) []zap.Field {
-	return []zap.Field{zap.String("gpu", c.GPU.ID), zap.String("backend", string(c.Backend)), zap.String("rule", c.RuleName())}
+	return []zap.Field{
+		zap.String("gpu", c.GPU.ID),
+		zap.String("backend", string(c.Backend)),
+		zap.String("rule", c.RuleName()),
+	}
 }

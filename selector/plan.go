@@ -47,8 +47,8 @@ func (s *Selector) planOn(st *state, req policy.Request) (*Plan, error) {
 	return p, nil
 }
 
-// Warnings say where the plan is not what the policy or the request wanted
-// most, and where no attribute can pin its first candidate.
+// Warnings say why the first candidate is not what the policy or the request
+// wanted most, and whether ANGLE's attributes alone could open another GPU.
 func (p *Plan) Warnings() []string {
 	warnings := p.decision.Warnings()
 	if how := p.howToLearn(); how != "" {

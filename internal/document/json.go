@@ -17,11 +17,13 @@ type jsonParser struct {
 
 func (d *Document) decodeJSON() *Node {
 	p := jsonParser{Document: d, cursor: newCursor(d.name, d.Text), rest: d.Text}
-	if p.skip(); p.rest == "" {
+	p.skip()
+	if p.rest == "" {
 		return d.node(Null, Pos{File: d.name})
 	}
 	root := p.value(1)
-	if p.skip(); p.rest != "" {
+	p.skip()
+	if p.rest != "" {
 		p.fail("text follows the end of the JSON value (check the braces)")
 	}
 	if p.stopped {
@@ -68,7 +70,8 @@ func (p *jsonParser) accept(token string) bool {
 func (p *jsonParser) value(depth int) *Node {
 	p.skip()
 	n := p.node(Invalid, p.pos())
-	switch p.values++; {
+	p.values++
+	switch {
 	case p.stopped:
 	case p.values > MaxValues:
 		p.tooMany(n.Pos)

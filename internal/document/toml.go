@@ -65,7 +65,8 @@ func (t *tomlTree) pos(n *unstable.Node) Pos { return t.cursor.pos(int(n.Raw.Off
 
 // add returns a new node, and checks the limits. Depth includes the node.
 func (t *tomlTree) add(kind Kind, pos Pos, depth int) *Node {
-	switch t.values++; {
+	t.values++
+	switch {
 	case t.stopped:
 	case kind != Scalar && depth > MaxDepth:
 		t.tooDeep(pos)

@@ -149,7 +149,8 @@ func (t *yamlTree) value(y *yaml.Node, depth int) *Node {
 	if y.Kind != yaml.ScalarNode {
 		own.depth = 1
 	}
-	if t.grow(y, own, depth); t.stopped {
+	t.grow(y, own, depth)
+	if t.stopped {
 		return n
 	}
 	if y.Anchor != "" && y.Kind == yaml.ScalarNode {

@@ -58,56 +58,86 @@ func needsQuotes(value string) string {
 // yamlFault rewords the library's error for someone who does not know YAML's
 // grammar.
 func yamlFault(text string, err error) *fault {
-	var e *yaml.LoadError
-	if !errors.As(err, &e) {
+	loadErr, ok := errors.AsType[*yaml.LoadError](err)
+	if !ok {
 		return &fault{message: "invalid YAML: " + err.Error()}
 	}
 	c := newCursor("", text)
-	opened := c.seek(e.ContextMark.Line, e.ContextMark.Column)
-	at := c.seek(e.Mark.Line, e.Mark.Column)
-	start, end := lineAround(text, at)
-	line := text[start:end]
-	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
-	says := func(s string) bool { return strings.Contains(e.Message, s) || strings.Contains(e.ContextMsg, s) }
-	unquoted := func(offset int) *fault {
-		start, _ := lineAround(text, offset)
-		value := bareValue(text[offset:], openBrackets(text[start:offset]))
-		return &fault{offset, needsQuotes(value), len(value)}
+	e := yamlError{LoadError: loadErr, text: text}
+	e.opened = c.seek(e.ContextMark.Line, e.ContextMark.Column)
+	e.at = c.seek(e.Mark.Line, e.Mark.Column)
+	if f := e.faultByMessage(); f != nil {
+		return f
 	}
+	return e.faultByLine()
+}
 
+// A yamlError is the library's error, with its two places as offsets in the text.
+type yamlError struct {
+	*yaml.LoadError
+	text string
+	// at is where the parser stopped, and opened is the start of what it was reading.
+	at, opened int
+}
+
+// says reports whether the library's message contains a phrase.
+func (e yamlError) says(phrase string) bool {
+	return strings.Contains(e.Message, phrase) || strings.Contains(e.ContextMsg, phrase)
+}
+
+// unquoted returns the fault of a value at an offset that needs quotation marks.
+func (e yamlError) unquoted(offset int) *fault {
+	start, _ := lineAround(e.text, offset)
+	value := bareValue(e.text[offset:], openBrackets(e.text[start:offset]))
+	return &fault{offset, needsQuotes(value), len(value)}
+}
+
+// faultByMessage recognises the mistakes that the library's message identifies.
+// It returns nil for any other.
+func (e yamlError) faultByMessage() *fault {
+	text, at, opened := e.text, e.at, e.opened
+	start, _ := lineAround(text, at)
 	switch {
-	case says(errTooDeep.Error()) && !says("anchor"):
+	case e.says(errTooDeep.Error()) && !e.says("anchor"):
 		return &fault{offset: at, message: tooDeepMessage()}
-	case says("tab character"), at < len(text) && text[at] == '\t':
+	case e.says("tab character"), at < len(text) && text[at] == '\t':
 		return &fault{offset: at, message: "YAML does not allow tabs here (indent with spaces)"}
-	case says("unknown anchor"), says("cannot start any token"), says("undefined tag handle"):
-		return unquoted(at)
-	case opened >= start && (says("a block scalar") || says("a tag") || says("an alias") || says("an anchor")):
-		return unquoted(opened)
-	case says("a quoted scalar") && (says("escape") || says("hexadecimal")):
+	case e.says("unknown anchor"), e.says("cannot start any token"), e.says("undefined tag handle"):
+		return e.unquoted(at)
+	case opened >= start && (e.says("a block scalar") || e.says("a tag") || e.says("an alias") || e.says("an anchor")):
+		return e.unquoted(opened)
+	case e.says("a quoted scalar") && (e.says("escape") || e.says("hexadecimal")):
 		return &fault{offset: at, message: `a backslash starts an escape inside "…" (double it, or use '…')`}
-	case says("a quoted scalar"):
+	case e.says("a quoted scalar"):
 		return &fault{offset: opened, message: "this quotation mark is never closed"}
-	case says("a simple key"):
+	case e.says("a simple key"):
 		return &fault{
 			offset:  opened,
 			message: `expected "key: value" (check the colon, the space after it and the indentation)`,
 		}
-	case says("a flow") && at > 0 && strings.HasPrefix(text[at-1:], "${"):
+	case e.says("a flow") && at > 0 && strings.HasPrefix(text[at-1:], "${"):
 		from := strings.LastIndexAny(text[:at], " ,[{\n") + 1
-		return unquoted(from)
-	case says("a flow mapping"):
+		return e.unquoted(from)
+	case e.says("a flow mapping"):
 		return &fault{
 			offset:  at,
 			message: fmt.Sprintf(`expected "," or the "}" that closes the "{" on line %d`, e.ContextMark.Line),
 		}
-	case says("a flow sequence"):
+	case e.says("a flow sequence"):
 		return &fault{
 			offset:  at,
 			message: fmt.Sprintf(`expected "," or the "]" that closes the "[" on line %d`, e.ContextMark.Line),
 		}
 	}
+	return nil
+}
 
+// faultByLine works the mistake out from the line on which the parser stopped.
+func (e yamlError) faultByLine() *fault {
+	text, at := e.text, e.at
+	start, end := lineAround(text, at)
+	line := text[start:end]
+	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 	key, _, hasKey := strings.Cut(line, ": ")
 	value := end - len(strings.TrimLeft(line[min(len(key)+1, len(line)):], " "))
 	inValue := hasKey && value <= at && value < end && isWord(strings.TrimLeft(key, " -"))
@@ -118,13 +148,13 @@ func yamlFault(text string, err error) *fault {
 	case inValue && strings.HasPrefix(text[value:], "- "):
 		return &fault{offset: value, message: "a list with dashes starts on a line of its own (or write it in [ ])"}
 	case inValue:
-		return secondColon(unquoted(value), text)
-	case says("mapping values are not allowed"):
+		return secondColon(e.unquoted(value), text)
+	case e.says("mapping values are not allowed"):
 		return &fault{
 			offset:  start + len(indent),
 			message: "this key continues the value above it (check the indentation, and the colon on the line above)",
 		}
-	case at == start+len(indent) && says("while parsing a block"):
+	case at == start+len(indent) && e.says("while parsing a block"):
 		return &fault{
 			offset: at, message: "this line is not aligned with the keys or items above it (check the indentation)",
 		}

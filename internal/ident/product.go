@@ -130,12 +130,8 @@ func Forms(name, vendor string) []Product {
 	var forms []Product
 	for _, p := range ParseProducts(name) {
 		models := [][]string{p.Model}
-		// Before the RTX 30 series, NVIDIA's driver gave a laptop's chip the desktop card's name.
-		i := slices.Index(p.Model, "mobile")
-		if i > 0 &&
-			(p.Brand == "quadro" || p.Model[0] == "gtx" ||
-				p.Brand == "geforce" && strings.HasPrefix(p.Model[1], "20")) {
-			models = append(models, p.Model[:i])
+		if model := p.desktopModel(); model != nil {
+			models = append(models, model)
 		}
 		for _, model := range models {
 			for _, vendor := range slices.Compact([]string{cmp.Or(p.Vendor, vendor), vendor, ""}) {
@@ -150,6 +146,21 @@ func Forms(name, vendor string) []Product {
 		}
 	}
 	return forms
+}
+
+// desktopModel returns the model without "mobile" for a laptop chip that NVIDIA's
+// driver names like the desktop card, as it did before the RTX 30 series. It
+// returns nil for any other product.
+func (p Product) desktopModel() []string {
+	i := slices.Index(p.Model, "mobile")
+	if i <= 0 {
+		return nil
+	}
+	isRTX20 := p.Brand == "geforce" && strings.HasPrefix(p.Model[1], "20")
+	if p.Brand == "quadro" || p.Model[0] == "gtx" || isRTX20 {
+		return p.Model[:i]
+	}
+	return nil
 }
 
 // WithoutTrademarks drops "(r)", "(tm)" and their signs from text in lower case.

@@ -16,7 +16,8 @@ func Place(file string, line, column int) string {
 	if line <= 0 {
 		return file
 	}
-	if file += ":" + strconv.Itoa(line); column > 0 {
+	file += ":" + strconv.Itoa(line)
+	if column > 0 {
 		file += ":" + strconv.Itoa(column)
 	}
 	return file

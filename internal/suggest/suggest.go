@@ -1,4 +1,4 @@
-// Package suggest words the error for a misspelt name.
+// Package suggest writes the error for a misspelt name, with the nearest valid one.
 package suggest
 
 import (

@@ -48,7 +48,8 @@ func Follow(path string) ([]Step, error) {
 		if step.IsLink() {
 			// Not every irregular file on Windows has a target.
 			if target, err := os.Readlink(next); err == nil {
-				if links++; links > maxLinks {
+				links++
+				if links > maxLinks {
 					return steps, errors.New("too many links")
 				}
 				rest = filepath.FromSlash(target) + separator + rest
