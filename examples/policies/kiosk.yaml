@@ -1,13 +1,13 @@
 # A kiosk with two screens. Each player runs on the GPU of its own screen:
 #   gpuselect run --app signage --tag right -- chromium --kiosk URL
 version: 1
-locked: true # in the system's folder, this shuts out the user's policy
+locked: true # in the system's folder, this makes gpuselect ignore users' own policies
 
 defaults:
   power: auto
   fallback: software # a slow picture is better than a black screen
   backend: [opengl, d3d11] # unlike Vulkan, these can tell identical cards apart
-  probe: true # nobody is there to restart a driver that hangs
+  probe: true # test each GPU first, since nobody is there to restart a driver that hangs
 
 deny:
   - name: old-nvidia-vulkan
@@ -27,7 +27,7 @@ rules:
     gpu: {output: HDMI-A-2}
     family: chromium
     args: ["--window-position=1920,0"]
-    fallback: none # better no player than two on one screen
+    fallback: none # refuse to start, rather than put two players on one screen
 
   - name: browser
     when: {app: ["chromium*", chrome, msedge]}

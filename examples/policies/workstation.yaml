@@ -1,5 +1,5 @@
-# A workstation: CAD and 3D programs get the largest card, and the desktop
-# stays out of their way. The same file serves Linux and Windows.
+# A workstation: CAD and 3D programs get the largest card, and desktop
+# programs get the low-power GPU. The same file serves Linux and Windows.
 version: 1
 
 defaults:
@@ -18,7 +18,7 @@ rules:
     gpu: {kind: discrete}
     prefer: gpu.vram
     backend: [d3d11, vulkan]
-    fallback: hardware # fail rather than crawl on the software renderer
+    fallback: hardware # fail rather than use the slow software renderer
 
   - name: old-viewer
     when: {app: viewer, os: windows}
