@@ -15,11 +15,14 @@ import (
 func (a *app) previewPrograms(
 	ctx context.Context, programs []desktop.Program, session desktop.Session, system bool, r *applyResult,
 ) error {
-	quiet := *a
-	quiet.verbose = false // a log would repeat each warning for each program
-	sel, err := quiet.selector(selector.WithConfig(a.loaderOf(system)))
+	// Over SSH there is no display server, but the desktop on which icons are clicked has one.
+	assumeDesktop := a.machine == "" && !session.HasDisplay()
+	sel, err := a.previewSelector(system, assumeDesktop)
 	if err != nil {
 		return err
+	}
+	if assumeDesktop && len(programs) > 0 {
+		r.warn("no display server was found, so the preview assumes a desktop with the usual drivers")
 	}
 	for _, p := range programs {
 		row := programPreview{Name: p.Name, Entries: append([]string{}, p.Entries...)}
@@ -42,6 +45,23 @@ func (a *app) previewPrograms(
 		r.Programs = append(r.Programs, row)
 	}
 	return nil
+}
+
+// previewSelector returns the selector for a preview. With assumeDesktop it treats this machine
+// as a snapshot, whose drivers and display server are not looked at.
+func (a *app) previewSelector(system, assumeDesktop bool) (*selector.Selector, error) {
+	quiet := *a
+	quiet.verbose = false // a log would repeat each warning for each program
+	opts := []selector.Option{selector.WithConfig(a.loaderOf(system))}
+	if assumeDesktop {
+		m, err := quiet.discover()
+		if err != nil {
+			return nil, err
+		}
+		quiet.root = "" // the machine has been read from there
+		opts = append(opts, selector.WithMachine(m))
+	}
+	return quiet.selector(opts...)
 }
 
 func (p *programPreview) describe(l *selector.Launch, req policy.Request) {

@@ -39,7 +39,7 @@ shell or for systemd. Name the program as PROGRAM or with --app. It is not start
 			if a.json {
 				return a.printLaunch(launch, nil)
 			}
-			return a.printScript(launch, format)
+			return a.printScript(launch.Launch, format)
 		},
 	}
 	f.register(cmd)

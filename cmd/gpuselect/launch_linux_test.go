@@ -144,6 +144,25 @@ func TestThePreviewShowsTheGPUOfAClick(t *testing.T) {
 	}
 }
 
+func TestAPreviewWithoutADisplayAssumesADesktop(t *testing.T) {
+	const policy = "rules: [{when: {app: [cad, game]}, gpu: {vendor: intel}}]"
+	const assumed = "no display server was found, so the preview assumes a desktop with the usual drivers"
+	d := newDesktop(t)
+	d.program("cad")
+	d.program("game")
+
+	r := d.apply(policy, "--dry-run")
+	if !slices.Equal(r.Warnings, []string{assumed}) {
+		t.Errorf("warnings: %q", r.Warnings)
+	}
+	if len(r.Programs) != 2 || !r.Programs[0].Pinned || r.Programs[0].GPU != id(intel) {
+		t.Errorf("programs: %+v", r.Programs)
+	}
+	if r := d.with(rig.Xvfb(t)).apply(policy, "--dry-run"); slices.Contains(r.Warnings, assumed) {
+		t.Errorf("with a display, warnings: %q", r.Warnings)
+	}
+}
+
 func TestALauncherKeepsTheEnvironmentWhole(t *testing.T) {
 	d := newDesktop(t)
 	d.put(d.usr+"/bin/cad", readFile(t, rig.Tool(t, "printenv")))

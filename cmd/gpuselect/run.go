@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gpuselect/gpuselect/internal/program"
+	"github.com/gpuselect/gpuselect/policy"
 	"github.com/gpuselect/gpuselect/selector"
 )
 
@@ -25,23 +26,36 @@ func (f *steeringFlags) register(cmd *cobra.Command) {
 	cmd.Flags().SetInterspersed(false) // what follows the program is the program's
 }
 
+// A preparedLaunch is a launch with the selector and the request that it came from.
+type preparedLaunch struct {
+	*selector.Launch
+	selector *selector.Selector
+	// In a preview, request has the program's names even if no flag gave them.
+	request policy.Request
+}
+
 // prepare sets the environment and arguments that make child run on the chosen GPU. A preview
 // probes only if --probe is given, whatever the policy says.
-func (a *app) prepare(cmd *cobra.Command, f steeringFlags, child *exec.Cmd, preview bool) (*selector.Launch, error) {
-	if f.request.App == "" && f.wait > 0 { // --wait needs the app's names before Prepare has found them
+func (a *app) prepare(cmd *cobra.Command, f steeringFlags, child *exec.Cmd, preview bool) (preparedLaunch, error) {
+	named := f.request
+	if named.App == "" && (f.wait > 0 || preview) {
 		c := program.Parse(child.Args)
-		f.request.App, f.request.Aliases = c.Name, append(c.Aliases, f.request.Aliases...)
+		named.App, named.Aliases = c.Name, append(c.Aliases, named.Aliases...)
+	}
+	if f.wait > 0 { // --wait needs the app's names before Prepare has found them
+		f.request = named
 	}
 	f.preview = preview && !f.probe
 	sel, err := a.readySelector(cmd.Context(), f.attemptFlags)
 	if err != nil {
-		return nil, err
+		return preparedLaunch{}, err
 	}
 	var opts []selector.LaunchOption
 	if preview || cmd.Flags().Changed("probe") {
 		opts = append(opts, selector.Probing(f.probe))
 	}
-	return sel.Prepare(cmd.Context(), child, f.request, opts...)
+	l, err := sel.Prepare(cmd.Context(), child, f.request, opts...)
+	return preparedLaunch{l, sel, named}, err
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -73,7 +87,7 @@ cannot be run, and 127 if the program is not found.`,
 			if dryRun {
 				return a.printLaunch(launch, child.Args)
 			}
-			a.warnOfLaunch(launch)
+			a.warnOfLaunch(launch.Launch)
 			err = execProgram(child)
 			if _, exited := errors.AsType[exitError](err); err == nil || exited {
 				return err

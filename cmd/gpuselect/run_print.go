@@ -25,17 +25,19 @@ func (a *app) warnOfLaunch(l *selector.Launch) {
 	_ = a.err.flush() // the program starts regardless
 }
 
-func (a *app) printLaunch(l *selector.Launch, command []string) error {
+func (a *app) printLaunch(l preparedLaunch, command []string) error {
 	if a.json {
-		return printJSON(a.out, a.launchJSON(l, command), true)
+		return printJSON(a.out, a.launchJSON(l.Launch, command), true)
 	}
-	var pins, set, unset [][]span
+	denied, err := deniedRows(l)
+	if err != nil {
+		return err
+	}
+	var set, unset [][]span
 	if l.Steered {
 		a.printChoice(l.Candidate)
-		pins = [][]span{pinRow("OpenGL", l.OpenGL), pinRow("Vulkan", l.Vulkan)}
-		if l.Offscreen != l.OpenGL {
-			pins = append(pins, pinRow("offscreen EGL", l.Offscreen))
-		}
+		a.out.section("Kept off", denied)
+		a.out.section("Pins", pinRows(l.Launch))
 	} else {
 		a.out.line(text("Nothing is changed: no rule, denial, default or request applies to this program."))
 	}
@@ -49,7 +51,6 @@ func (a *app) printLaunch(l *selector.Launch, command []string) error {
 	for i, arg := range command {
 		words[i] = shell.Word(arg)
 	}
-	a.out.section("Pins", pins)
 	if l.Steered && a.machine != "" {
 		a.out.section("Assumes", [][]span{{text("a desktop with the usual drivers, which a snapshot does not show")}})
 	}
@@ -58,6 +59,38 @@ func (a *app) printLaunch(l *selector.Launch, command []string) error {
 	a.out.section("Runs", [][]span{{text(strings.Join(words, " "))}})
 	a.warn(l.Warnings...)
 	return nil
+}
+
+// deniedRows returns each GPU that a denial keeps the program off, with that denial.
+func deniedRows(l preparedLaunch) (rows [][]span, err error) {
+	plan, err := l.selector.Plan(l.request)
+	if err != nil {
+		return nil, err
+	}
+	for _, denial := range plan.Explain().Deny {
+		for _, verdict := range denial.GPUs {
+			if !verdict.Accepted {
+				rows = append(rows, []span{text(verdict.GPU), text(verdict.Reason)})
+			}
+		}
+	}
+	return rows, nil
+}
+
+// pinRows says for each graphics API whether the program is held to the chosen GPU.
+func pinRows(l *selector.Launch) [][]span {
+	row := func(api string, pin selector.Pin) []span {
+		// Launch.Pinned covers OpenGL and Vulkan, except one that the program is known not to use.
+		if l.Pinned && !pin.Pinned {
+			return []span{text(api), dim("not used by this program")}
+		}
+		return pinRow(api, pin)
+	}
+	rows := [][]span{row("OpenGL", l.OpenGL), row("Vulkan", l.Vulkan)}
+	if l.Offscreen != l.OpenGL {
+		rows = append(rows, pinRow("offscreen EGL", l.Offscreen))
+	}
+	return rows
 }
 
 func pinRow(api string, pin selector.Pin) []span {

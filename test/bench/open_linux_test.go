@@ -37,7 +37,8 @@ func BenchmarkOpen(b *testing.B) {
 		dpy, err := sel.Open(b.Context(), measure.Request)
 		elapsed := time.Since(start)
 		measure.Check(b, err)
-		if measure.Check(b, dpy.Close()); len(dpy.Attempts) > 0 {
+		measure.Check(b, dpy.Close())
+		if len(dpy.Attempts) > 0 {
 			b.Fatal(dpy.Attempts)
 		}
 		return elapsed

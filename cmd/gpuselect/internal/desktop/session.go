@@ -46,6 +46,11 @@ func (s Scope) Session(proc string) Session {
 	return found
 }
 
+// HasDisplay reports whether the session's variables name an X or Wayland server.
+func (s Session) HasDisplay() bool {
+	return s.getenv("DISPLAY") != "" || s.getenv("WAYLAND_DISPLAY") != ""
+}
+
 func (s Session) getenv(name string) string {
 	for _, variable := range s.Environ {
 		if value, ok := strings.CutPrefix(variable, name+"="); ok {
