@@ -1,6 +1,8 @@
 package main
 
 import (
+	"path/filepath"
+
 	"github.com/gpuselect/gpuselect/internal/plain"
 	"github.com/gpuselect/gpuselect/rules"
 )
@@ -24,7 +26,11 @@ func (a *app) printOutcomes(heading string, outcomes []rules.Outcome, marked boo
 	a.out.line(bold(heading))
 	for _, o := range outcomes {
 		place := plain.Place(o.Source.File, o.Source.Line, 0)
-		a.out.line(text("  "), bold(o.Name), dim(" ("+place+") "), text(o.Reason))
+		if o.Name == plain.Place(filepath.Base(o.Source.File), o.Source.Line, 0) { // it has no name of its own
+			a.out.line(text("  "), bold(place), text(" "+o.Reason))
+		} else {
+			a.out.line(text("  "), bold(o.Name), dim(" ("+place+") "), text(o.Reason))
+		}
 		a.out.table("    ", verdictRows(o.GPUs, marked))
 	}
 }
