@@ -63,13 +63,15 @@ func formats(tb testing.TB, data []byte) map[string][]byte {
 type badFile struct {
 	txtar.File
 	errors string
+	// archive is the txtar file that holds it.
+	archive string
 }
 
 func badFiles() (files []badFile) {
 	for _, path := range must(fs.Glob(testdata, "testdata/errors-*.txtar")) {
 		parts := txtar.Parse(must(testdata.ReadFile(path))).Files
 		for i := 0; i < len(parts); i += 2 {
-			files = append(files, badFile{parts[i], strings.TrimSpace(string(parts[i+1].Data))})
+			files = append(files, badFile{parts[i], strings.TrimSpace(string(parts[i+1].Data)), path})
 		}
 	}
 	return files

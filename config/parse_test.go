@@ -146,8 +146,8 @@ func TestPositions(t *testing.T) {
 func TestErrors(t *testing.T) {
 	for _, f := range badFiles() {
 		p, err := Parse(f.Name, f.Data)
-		if got := messages(t, err); got != f.errors {
-			t.Errorf("got:\n%s\nwant:\n%s", got, f.errors)
+		if diff := cmp.Diff(strings.Split(f.errors, "\n"), strings.Split(messages(t, err), "\n")); diff != "" {
+			t.Errorf("%s in %s (-want +got):\n%s", f.Name, f.archive, diff)
 		}
 		if len(p.Sources) != 2 || p.Sources[1].Text != string(f.Data) {
 			t.Errorf("%s: the sources are %v", f.Name, p.Sources)

@@ -66,8 +66,9 @@ func danglingLink(path string) error {
 
 // isStream reports whether path names a pipe, a device or an open descriptor.
 func isStream(path string) bool {
-	if path == "/dev/stdin" || strings.HasSuffix(filepath.Dir(path), "/fd") &&
-		(strings.HasPrefix(path, "/dev/") || strings.HasPrefix(path, "/proc/")) {
+	inKernelFolder := strings.HasPrefix(path, "/dev/") || strings.HasPrefix(path, "/proc/")
+	isDescriptor := inKernelFolder && strings.HasSuffix(filepath.Dir(path), "/fd")
+	if path == "/dev/stdin" || isDescriptor {
 		return true
 	}
 	info, err := os.Stat(path)

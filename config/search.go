@@ -109,8 +109,7 @@ func search(dir string, layer policy.Layer) []found {
 				ignored: fmt.Sprintf(
 					"the policy's name is %s%s (rename it, or move it into %s)", mainName, ending, fragmentsFolder),
 			})
-		case (strings.HasSuffix(e.Name(), ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))) &&
-			isFolder(path, e):
+		case mayBeMeantForFragments(e.Name(), stem) && isFolder(path, e):
 			files = append(files, otherFolder(path, layer))
 		}
 	}
@@ -129,6 +128,11 @@ func isFolder(path string, e fs.DirEntry) bool {
 	}
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
+}
+
+// mayBeMeantForFragments recognises the name of a folder such as conf.d or rules.
+func mayBeMeantForFragments(name, stem string) bool {
+	return strings.HasSuffix(name, ".d") || slices.Contains(firstGuesses, strings.ToLower(stem))
 }
 
 // otherFolder passes over a folder such as conf.d. If it holds policy files, it

@@ -76,8 +76,8 @@ func (d *Decision) FirstChoice() bool {
 //
 // Under `steer: false` only a denial and the request count.
 func (d *Decision) Steers() bool {
-	if d.settings.anyRule || d.request.Power != "" || d.request.Backend != "" || d.request.GPU != "" ||
-		steersByDefaults(d.defaults, &d.facts.system) {
+	requestAsks := d.request.Power != "" || d.request.Backend != "" || d.request.GPU != ""
+	if d.settings.anyRule || requestAsks || steersByDefaults(d.defaults, &d.facts.system) {
 		return true
 	}
 	for i := range d.program.denials {

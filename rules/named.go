@@ -49,8 +49,9 @@ func (f *Facts) markNamed(name string, marks []mark) error {
 		}
 	}
 	// Any "scheme:rest" may be the id of a GPU that is absent.
-	if found || addressErr == nil || isLUID || uuidErr == nil || vendor != 0 || vendorName != "" ||
-		strings.Contains(name, ":") {
+	mayBeID := strings.Contains(name, ":")
+	isReadable := addressErr == nil || isLUID || uuidErr == nil || vendor != 0 || vendorName != ""
+	if found || isReadable || mayBeID {
 		return nil
 	}
 	return fmt.Errorf(

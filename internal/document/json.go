@@ -158,8 +158,7 @@ func (p *jsonParser) quoted() (text string, ok bool) {
 func (p *jsonParser) bare(n *Node) {
 	token := bareValue(p.rest, true)
 	first, _, _ := strings.Cut(token, " ")
-	if first != "" && json.Valid([]byte(first)) &&
-		strings.ContainsAny(token, `"/`) {
+	if first != "" && json.Valid([]byte(first)) && strings.ContainsAny(token, `"/`) {
 		token = first // a comma is missing, or a comment follows
 	}
 	p.rest = p.rest[len(token):]

@@ -58,8 +58,7 @@ func shorten(name string, after int) []string {
 func OutputName(text string) string {
 	name := strings.TrimPrefix(text, "/sys/class/drm/")
 	card, rest, _ := strings.Cut(name, "-")
-	if rest != "" && strings.HasPrefix(card, "card") &&
-		isDecimal(card[len("card"):]) {
+	if rest != "" && strings.HasPrefix(card, "card") && isDecimal(card[len("card"):]) {
 		return rest
 	}
 	if rest, ok := strings.CutPrefix(strings.TrimLeft(name, `\`), `.\`); ok && rest != "" {

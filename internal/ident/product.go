@@ -54,8 +54,7 @@ func productPart(s string) string {
 		s = s[:open]
 	}
 	open := strings.LastIndex(s, " [")
-	if open >= 0 && strings.HasSuffix(s, "]") &&
-		!strings.HasPrefix(s[open:], " [rev") {
+	if open >= 0 && strings.HasSuffix(s, "]") && !strings.HasPrefix(s[open:], " [rev") {
 		return s[open+2 : len(s)-1]
 	}
 	return strings.Replace(s, "[amd/ati]", "", 1)

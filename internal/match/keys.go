@@ -18,21 +18,36 @@ type Key struct {
 // A Type says how a key's values are read and compared.
 type Type int
 
-// The types. Those up to AppName take `*` and `?`.
+// The types.
 const (
+	// Text is compared without regard to case.
 	Text Type = iota
+	// GPUID is a GPU's id. A PCI address in any spelling stands for its "pci:" id.
 	GPUID
+	// AppName is a program's name, with or without an ending such as ".exe".
 	AppName
+	// Keyword is one of the key's Words, or an alias of one.
 	Keyword
+	// Bool is true or false. Neither matches a fact that is unknown.
 	Bool
+	// Vendor is a vendor's name, or its PCI ID in hexadecimal.
 	Vendor
+	// Device is a PCI device ID in hexadecimal, with or without the vendor's.
 	Device
+	// Address is a PCI address.
 	Address
+	// LUID is the 64-bit ID of an adapter on Windows.
 	LUID
+	// UUID is 32 hexadecimal digits, with or without dashes.
 	UUID
+	// Version is a version, or comparisons such as ">= 535, < 550".
 	Version
+	// MinSize is a size such as "4GiB". It matches a fact that is at least as large.
 	MinSize
 )
+
+// TakesWildcards reports whether `*` and `?` in a value make it a pattern.
+func (t Type) TakesWildcards() bool { return t == Text || t == GPUID || t == AppName }
 
 // When lists the keys that test the request and the host.
 var When = []Key{

@@ -100,7 +100,7 @@ var (
 			},
 			{Name: "gpu", Type: Condition, Terms: &match.GPU, Doc: "The GPUs to deny."},
 			{Name: "backend", Type: Keyword, List: true, Words: &keyword.Backend, Doc: "Deny only these backends."},
-			{Name: "reason", Doc: "Why, for whoever wonders where the GPU went."},
+			{Name: "reason", Doc: "The reason, which plans show for a denied GPU."},
 		},
 	}
 	Rule = Section{

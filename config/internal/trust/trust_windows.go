@@ -52,8 +52,9 @@ func readFacts(path string) (windowsFacts, error) {
 			return facts, err
 		}
 		deny := ace.Header.AceType == windows.ACCESS_DENIED_ACE_TYPE
-		if (deny || ace.Header.AceType == windows.ACCESS_ALLOWED_ACE_TYPE) &&
-			ace.Header.AceFlags&windows.INHERIT_ONLY_ACE == 0 {
+		allow := ace.Header.AceType == windows.ACCESS_ALLOWED_ACE_TYPE
+		onlyForChildren := ace.Header.AceFlags&windows.INHERIT_ONLY_ACE != 0
+		if (deny || allow) && !onlyForChildren {
 			account := (*windows.SID)(unsafe.Pointer(&ace.SidStart))
 			facts.entries = append(facts.entries, accessEntry{account.String(), uint32(ace.Mask), deny})
 		}

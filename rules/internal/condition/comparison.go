@@ -58,7 +58,7 @@ func (r *rewriter) comparison(node ast.Node) ast.Node {
 	case mirrored(operator) != "" && isID:
 		// IDs are written with four digits, so their text sorts as they do.
 		if text, ok := r.literal(operand); ok {
-			_, canonical, err := test(key, owner, text)
+			_, canonical, err := termExpression(key, owner, text)
 			r.fail(operand, err)
 			return binary(operator, subject, str(canonical))
 		}
@@ -100,10 +100,10 @@ func (r *rewriter) anyOf(key match.Key, owner ast.Node, operands []ast.Node) ast
 	tests := make([]ast.Node, len(operands))
 	for i, operand := range operands {
 		text, _ := r.literal(operand)
-		if key.Type <= match.AppName && HasWildcard(text) {
+		if key.Type.TakesWildcards() && HasWildcard(text) {
 			r.fail(operand, fmt.Errorf("a comparison takes no wildcards (write glob(%s, %.80q))", key.Fact, text))
 		}
-		node, canonical, err := test(key, owner, text)
+		node, canonical, err := termExpression(key, owner, text)
 		r.fail(operand, err)
 		if ownerName(owner) != "" || key.Type == match.Text {
 			r.compare(key.Fact, canonical, text, operand)
@@ -144,7 +144,7 @@ func (r *rewriter) versionComparison(key match.Key, owner ast.Node, operator str
 		r.value(&operand)
 		return call("version", member(owner, "driver_version*"), binary("+", str(operator), operand))
 	}
-	node, _, err := test(key, owner, operator+" "+text)
+	node, _, err := termExpression(key, owner, operator+" "+text)
 	r.fail(operand, err)
 	return node
 }
@@ -203,7 +203,8 @@ func (r *rewriter) literal(node ast.Node) (string, bool) {
 	return "", false
 }
 
-// keyOf returns the mapping key that says how to read values of a fact.
+// keyOf returns the mapping key that says how to read values of a fact. It makes
+// one up for the facts that have a spelling of their own but no key in package match.
 func keyOf(f fact) (match.Key, bool) {
 	name := f.String()
 	switch name {

@@ -13,6 +13,14 @@ import (
 
 // Env is what an expression sees. All its text is in lower case, as are the
 // literals of a compiled expression, which is how every comparison ignores case.
+//
+// In [GPU], [Host] and [App], a field with a plain tag is a fact that a policy may
+// name. A tag that ends in "?" or "*" cannot be typed in an expression, and only
+// the code that the compiler generates reads it:
+//
+//   - "boot?" says whether the fact "boot" is known. Every true-or-false fact
+//     needs one. For other facts, "" or 0 means unknown.
+//   - "name*" holds every spelling of the fact "name" that a value may match.
 type Env struct {
 	GPU  *GPU   `expr:"gpu"`
 	GPUs []*GPU `expr:"gpus"`

@@ -28,7 +28,7 @@ func (s *source) term(term policy.Term, keys []match.Key) ast.Node {
 	owner, _, _ := strings.Cut(key.Fact, ".")
 	tests := make([]ast.Node, len(term.Values))
 	for i, value := range term.Values {
-		node, canonical, err := test(key, &ast.IdentifierNode{Value: owner}, value.Value)
+		node, canonical, err := termExpression(key, &ast.IdentifierNode{Value: owner}, value.Value)
 		if err != nil {
 			s.problems = append(s.problems, Problem{value.Pos, err.Error()})
 		}
@@ -134,9 +134,8 @@ func asMapping(text string, keys []match.Key) string {
 			continue
 		}
 		// A bare number is a vendor only if it is a known one.
-		_, canonical, err := test(key, &ast.IdentifierNode{}, text)
-		if err == nil &&
-			(name != "vendor" || isVendor(canonical)) {
+		_, canonical, err := termExpression(key, &ast.IdentifierNode{}, text)
+		if err == nil && (name != "vendor" || isVendor(canonical)) {
 			return write(name)
 		}
 	}

@@ -13,11 +13,13 @@ import (
 	"github.com/gpuselect/gpuselect/internal/match"
 )
 
-// test returns the expression that holds where the fact of key, read from
-// owner, matches a value as a person typed it, and that value's canonical form.
+// termExpression returns the expression that holds where the fact of key, read
+// from owner, matches a value as a person typed it. It also returns that value's
+// canonical form.
+//
 // Mappings and the comparisons inside expressions both come through here, so
 // they take the same spellings. The expression is false if the fact is unknown.
-func test(key match.Key, owner ast.Node, text string) (node ast.Node, canonical string, err error) {
+func termExpression(key match.Key, owner ast.Node, text string) (node ast.Node, canonical string, err error) {
 	_, field, _ := strings.Cut(key.Fact, ".")
 	text = strings.TrimSpace(text)
 	if text == "" {

@@ -46,7 +46,8 @@ func Divide(entries []condition.Dependence, fixed policy.Request, further ...con
 		s.Allow(maxWorkPerEntry)
 		partitions[i] = s.divide(e, fixed)
 		if !s.Spend(0) {
-			partitions[i] = Partition{Classes: []RequestClass{newRequestClass(All, policy.Request{}, fixed)}, Opaque: All, TooLarge: true}
+			whole := newRequestClass(All, policy.Request{}, fixed)
+			partitions[i] = Partition{Classes: []RequestClass{whole}, Opaque: All, TooLarge: true}
 		}
 	}
 	return s, partitions
