@@ -21,7 +21,7 @@ type steeringFlags struct {
 
 func (f *steeringFlags) register(cmd *cobra.Command) {
 	f.attemptFlags.register(cmd)
-	cmd.Flags().BoolVar(&f.probe, "probe", false, "test each GPU with the program's settings, and use the first that draws")
+	cmd.Flags().BoolVar(&f.probe, "probe", false, "use the first GPU that draws with the program's settings")
 	cmd.Flags().StringArrayVar(&f.request.Aliases, "alias", nil, "another `NAME` of the app; may be repeated")
 	cmd.Flags().SetInterspersed(false) // what follows the program is the program's
 }

@@ -69,7 +69,7 @@ func (p *planner) planLaunchers(steered [][]*execKey, commands []string) {
 	}
 }
 
-// commandOf returns the name under which a start's program can be typed, or "".
+// commandOf returns the name under which an Exec key's program can be typed, or "".
 func (p *planner) commandOf(s *execKey) string {
 	name := filepath.Base(s.word)
 	if s.word == "" || !launcher.SameFile(s.file(s.word, p.folders), locate(name, "", p.folders)) {

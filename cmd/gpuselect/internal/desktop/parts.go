@@ -87,7 +87,8 @@ func partsOf(keys []*execKey) Parts {
 	return parts
 }
 
-// of returns what a start's program is, or "". Behind an unknown wrapper, either may be the program.
+// of returns which part of the desktop an Exec key's program is, or "". Behind an unknown
+// wrapper, either the wrapper or its argument may be that part.
 func (p Parts) of(s *execKey) string {
 	return cmp.Or(p[s.program], p.Of(s.request.App), p[s.inner])
 }

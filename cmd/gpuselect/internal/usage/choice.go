@@ -33,25 +33,26 @@ type denial struct {
 }
 
 func choiceOf(d *rules.Decision, m *hw.Machine, req policy.Request) policyChoice {
-	w := policyChoice{allowsNone: len(d.Candidates) == 0, tags: req.Tags}
+	choice := policyChoice{allowsNone: len(d.Candidates) == 0, tags: req.Tags}
 	switch {
-	case w.allowsNone:
-		w.limit = d.Limit()
+	case choice.allowsNone:
+		choice.limit = d.Limit()
 	case d.Steers() && d.Picks():
-		w.gpu, w.rule = d.Candidates[0].GPU.ID, d.Candidates[0].Entry()
+		choice.gpu, choice.rule = d.Candidates[0].GPU.ID, d.Candidates[0].Entry()
 	}
 	for i := range m.GPUs {
 		if entry, reason := d.Denial(m.GPUs[i].ID); entry != nil {
-			w.denials = append(w.denials, denial{m.GPUs[i].ID, entry, reason})
+			choice.denials = append(choice.denials, denial{m.GPUs[i].ID, entry, reason})
 		}
 	}
-	return w
+	return choice
 }
 
 // judgesAlike reports whether two choices give every process the same verdict.
-func (w policyChoice) judgesAlike(other policyChoice) bool {
-	return w.gpu == other.gpu && (w.rule == nil) == (other.rule == nil) && w.allowsNone == other.allowsNone &&
-		slices.EqualFunc(w.denials, other.denials, func(a, b denial) bool { return a.gpu == b.gpu })
+func (c policyChoice) judgesAlike(other policyChoice) bool {
+	isSameGPU := func(a, b denial) bool { return a.gpu == b.gpu }
+	return c.gpu == other.gpu && (c.rule == nil) == (other.rule == nil) && c.allowsNone == other.allowsNone &&
+		slices.EqualFunc(c.denials, other.denials, isSameGPU)
 }
 
 // requestChoices holds the policy's choices for one request. Many processes make the same request.
@@ -109,7 +110,9 @@ const mostTagTrials = 2000
 var errTooManyTags = errors.New("it may depend on the tags that it was started with, and there are too many to try")
 
 // findTagged returns the first choice under some tags that passes a test, or nil.
-func (j *Judge) findTagged(all *taggedChoices, req policy.Request, test func(policyChoice) bool) (*policyChoice, error) {
+func (j *Judge) findTagged(
+	all *taggedChoices, req policy.Request, test func(policyChoice) bool,
+) (*policyChoice, error) {
 	if i := slices.IndexFunc(all.found, test); i >= 0 {
 		return &all.found[i], nil
 	}
@@ -123,13 +126,13 @@ func (j *Judge) findTagged(all *taggedChoices, req policy.Request, test func(pol
 		if err != nil {
 			return nil, err
 		}
-		w := choiceOf(d, j.machine, req)
-		if slices.ContainsFunc(all.found, w.judgesAlike) {
+		choice := choiceOf(d, j.machine, req)
+		if slices.ContainsFunc(all.found, choice.judgesAlike) {
 			continue
 		}
-		all.found = append(all.found, w)
-		if test(w) {
-			return &w, nil
+		all.found = append(all.found, choice)
+		if test(choice) {
+			return &choice, nil
 		}
 	}
 	return nil, nil

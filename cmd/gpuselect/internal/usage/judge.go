@@ -92,7 +92,8 @@ func (j *Judge) Verdict(p *Process) (Verdict, error) {
 	case v.Agrees == hw.No && isPart:
 		v.Cure = "name it in a rule, since `gpuselect apply` leaves the desktop's own programs alone"
 	}
-	other, err := j.findTagged(all.tagged, req, func(w policyChoice) bool { return j.compare(p, adjust(w)).Agrees != v.Agrees })
+	changesVerdict := func(choice policyChoice) bool { return j.compare(p, adjust(choice)).Agrees != v.Agrees }
+	other, err := j.findTagged(all.tagged, req, changesVerdict)
 	if errors.Is(err, errTooManyTags) {
 		v.Agrees, v.Reason, v.Cure = hw.Unknown, err.Error(), ""
 		return v, nil
@@ -117,35 +118,35 @@ func (j *Judge) adapterFor(p *Process, untagged policyChoice) (adjust func(polic
 	if untagged.gpu != "" && !isPart && j.Launched != nil {
 		launched = j.Launched(p)
 	}
-	return func(w policyChoice) policyChoice {
+	return func(choice policyChoice) policyChoice {
 		switch {
-		case w.gpu != untagged.gpu || w.rule != untagged.rule: // a tag's rule has decided
+		case choice.gpu != untagged.gpu || choice.rule != untagged.rule: // a tag's rule has decided
 		case isPart:
-			w.gpu, w.rule, w.allowsNone = "", nil, false
-		case launched != nil && launched.GPU.ID != w.gpu:
-			w.gpu, w.rule, w.isRequest = launched.GPU.ID, launched.Entry(), true
+			choice.gpu, choice.rule, choice.allowsNone = "", nil, false
+		case launched != nil && launched.GPU.ID != choice.gpu:
+			choice.gpu, choice.rule, choice.isRequest = launched.GPU.ID, launched.Entry(), true
 		}
-		return w
+		return choice
 	}, isPart
 }
 
-func (j *Judge) compare(p *Process, w policyChoice) Verdict {
+func (j *Judge) compare(p *Process, choice policyChoice) Verdict {
 	v := Verdict{Agrees: hw.Yes}
 	drawn, unknown := p.Drawn(), p.GPUs(Use.IsUnknown)
 	switch {
-	case w.gpu != "":
-		v = j.compareWanted(p, w)
-	case !w.allowsNone:
+	case choice.gpu != "":
+		v = j.compareWanted(p, choice)
+	case !choice.allowsNone:
 	case len(drawn) > 0:
 		v = Verdict{
 			Agrees: hw.No, Reason: "it draws on " + joinWithAnd(drawn) + ", but the policy allows it no GPU here",
 			Cure: "end it, or change the policy; `gpuselect plan --explain` says why there is none",
 		}
-		v.attributeTo(w.limit)
+		v.attributeTo(choice.limit)
 	case len(unknown) > 0:
 		v = Verdict{Reason: "the policy allows it no GPU here, and " + noEvidence(unknown...)}
 	}
-	for _, d := range w.denials {
+	for _, d := range choice.denials {
 		switch use := p.Uses[d.gpu]; {
 		case use == Draws:
 			v = Verdict{Wanted: v.Wanted, Agrees: hw.No, Cure: restartCure, denied: true}
@@ -165,13 +166,13 @@ func (j *Judge) compare(p *Process, w policyChoice) Verdict {
 const restartCure = "start it anew with `gpuselect run`, or as usual after `gpuselect apply`"
 
 // compareWanted judges a process for which one GPU is wanted.
-func (j *Judge) compareWanted(p *Process, w policyChoice) Verdict {
-	v := Verdict{Wanted: w.gpu}
-	v.attributeTo(w.rule)
+func (j *Judge) compareWanted(p *Process, choice policyChoice) Verdict {
+	v := Verdict{Wanted: choice.gpu}
+	v.attributeTo(choice.rule)
 	wants := "the defaults want " + v.Wanted
-	if w.rule != nil {
-		wants = w.rule.Cite() + " wants " + v.Wanted
-	} else if w.isRequest {
+	if choice.rule != nil {
+		wants = choice.rule.Cite() + " wants " + v.Wanted
+	} else if choice.isRequest {
 		wants = "its own variables or arguments ask for " + v.Wanted
 	}
 	others := slices.DeleteFunc(p.Drawn(), func(id string) bool { return id == v.Wanted })
