@@ -7,8 +7,9 @@ import (
 	"github.com/gpuselect/gpuselect/hw"
 )
 
-// A Call is an app's eglGetPlatformDisplay, read and checked but not yet made,
-// for those who choose the GPU in the app's place.
+// A Call is an app's eglGetPlatformDisplay that has been read and checked, but not yet
+// made. It is for code that stands between an app and EGL and chooses the GPU for it,
+// as gpuselect's drop-in libEGL does. Other programs need only [Library.Open].
 type Call struct {
 	// Type is [TypeDefault], and Power is zero, if the app left them open.
 	Type  Type
@@ -59,14 +60,14 @@ func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Att
 	if err != nil {
 		return nil, err
 	}
-	uncopied := *l
-	uncopied.uncopied = true
+	library := *l
+	library.neverCopy = true
 	c := &Call{
 		Type: r.typ, Power: r.power, Explicit: r.explicit, OnSystemEGL: !l.isANGLE(),
-		library: &uncopied, platform: platform, native: nativeDisplay, routes: map[string]callRoute{},
+		library: &library, platform: platform, native: nativeDisplay, routes: map[string]callRoute{},
 	}
 	c.attribs, _ = normalize(attribs, r.is2014) // parseRequest has done the same
-	if g.strength < named {
+	if g.strength < goalNamed {
 		c.GPUs = l.withID(r)
 	} else if g.gpu.ID != "" {
 		c.GPUs = []hw.GPU{g.gpu}
@@ -90,13 +91,13 @@ func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Att
 // The app has its functions from the library, so the display is never on a second
 // copy of ANGLE.
 func (c *Call) Open(gpu hw.GPU, options Attribs) (*Display, error) {
-	return c.on(gpu, options, c.library.open)
+	return c.withRoute(gpu, options, c.library.open)
 }
 
 // GetDisplay returns the display that [Call.Open] would try first. Like
 // eglGetDisplay, it does not initialise it.
 func (c *Call) GetDisplay(gpu hw.GPU, options Attribs) (*Display, error) {
-	return c.on(gpu, options, func(way route, g goal) (*Display, error) {
+	return c.withRoute(gpu, options, func(way route, g goal) (*Display, error) {
 		d, err := c.library.display(way, g)
 		if err != nil && way.fallback != nil {
 			return c.library.display(*way.fallback, g)
@@ -105,7 +106,8 @@ func (c *Call) GetDisplay(gpu hw.GPU, options Attribs) (*Display, error) {
 	})
 }
 
-func (c *Call) on(gpu hw.GPU, options Attribs, get func(route, goal) (*Display, error)) (*Display, error) {
+// withRoute calls get with the route to a GPU, under the ledger's lock.
+func (c *Call) withRoute(gpu hw.GPU, options Attribs, get func(route, goal) (*Display, error)) (*Display, error) {
 	l := c.library
 	l.ledger.Lock()
 	defer l.ledger.Unlock()

@@ -28,7 +28,8 @@ func TestCallTellsWhatTheAppAskedFor(t *testing.T) {
 		t.Errorf("with a device: %+v", c)
 	}
 	_, err := l.ReadCall(PlatformANGLE, 0, Attribs{TypeMetal.Attrib()})
-	if wantError(t, err, ErrBadAttribute); len(f.calls) > 0 {
+	wantError(t, err, ErrBadAttribute)
+	if len(f.calls) > 0 {
 		t.Errorf("the driver was asked for %v", f.calls)
 	}
 }
@@ -53,7 +54,8 @@ func TestCallKeepsAttributesOnlyWithTheirType(t *testing.T) {
 		if _, err := c.Open(winIris, Attribs{typ.Attrib()}); err != nil {
 			t.Fatal(err)
 		}
-		if f.wantSent(t, typ.Attrib(), DeviceHardware.Attrib()); typ == TypeD3D11 {
+		f.wantSent(t, typ.Attrib(), DeviceHardware.Attrib())
+		if typ == TypeD3D11 {
 			f.wantSent(t, trim)
 		} else {
 			f.wantNotSent(t, trim.Name)
@@ -73,7 +75,8 @@ func TestCallGivesItsDisplayFirstAndLeavesItsEndToTheApp(t *testing.T) {
 	if err != nil || opened.Handle() != first.Handle() {
 		t.Fatalf("Open gave another display, or %v", err)
 	}
-	if mustClose(t, opened); !f.live[first.Handle()] {
+	mustClose(t, opened)
+	if !f.live[first.Handle()] {
 		t.Error("Close has terminated it")
 	}
 }

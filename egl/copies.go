@@ -11,10 +11,10 @@ import (
 // display then calls the wrong driver, and crashes. So displays that need
 // different tables are on different copies of ANGLE.
 
-// tableOf returns a text that is equal for Vulkan displays that can share a table.
+// vulkanTableKey returns a text that is equal for Vulkan displays that can share a table.
 // A GPU's model decides on the driver, and the rest on the layers and on the
 // extensions, without which a function is null.
-func tableOf(w route, r request, g goal) string {
+func vulkanTableKey(w route, r request, g goal) string {
 	model := g.gpu.ID
 	if id := pciID(&g.gpu); id != 0 {
 		model = fmt.Sprint(id, g.gpu.Driver)
@@ -22,37 +22,41 @@ func tableOf(w route, r request, g goal) string {
 	return fmt.Sprintln(model, w.deviceType, r.platform, mapSlice(r.rest, copyPointee))
 }
 
-// place returns the copy of the library for a route: the one that has its table,
+// copyFor returns the copy of the library for a route: the one that has its table,
 // else the first that has none, else a new one.
-func (l *Library) place(way route) (*loaded, error) {
-	if way.table == "" || l.uncopied {
+func (l *Library) copyFor(way route) (*loadedDriver, error) {
+	if way.vulkanTable == "" || l.neverCopy {
 		return l.driver, nil
 	}
-	all := append([]*loaded{l.driver}, l.driver.copies...)
-	tables := mapSlice(all, l.ledger.table)
-	for _, table := range []string{way.table, ""} {
+	all := append([]*loadedDriver{l.driver}, l.driver.copies...)
+	tables := mapSlice(all, l.ledger.vulkanTable)
+	for _, table := range []string{way.vulkanTable, ""} {
 		if i := slices.Index(tables, table); i >= 0 {
 			return all[i], nil
 		}
 	}
 	d, err := l.driver.copy()
 	if err != nil {
-		return nil, failf(ErrBadAccess, "%s is in use on another Vulkan driver, and a second copy of it does not load: %w; close the other display first", l.path, err)
+		return nil, failf(ErrBadAccess, "%s is in use on another Vulkan driver, and a second copy of it does not "+
+			"load: %w; close the other display first", l.path, err)
 	}
-	l.driver.copies = append(l.driver.copies, newLoaded(d))
+	l.driver.copies = append(l.driver.copies, newLoadedDriver(d))
 	return l.driver.copies[len(l.driver.copies)-1], nil
 }
 
-// table returns the table that a copy is using, or "".
-func (g *ledger) table(d *loaded) (table string) {
-	d.lingering = slices.DeleteFunc(d.lingering, func(s *slot) bool { return g.isLive(s) || !d.Initialized(s.handle) })
-	for _, s := range slices.Concat(g.live, d.lingering) {
+// vulkanTable returns the key of the table that a copy is using, or "".
+func (g *ledger) vulkanTable(d *loadedDriver) (key string) {
+	stoppedWaiting := func(s *sharedDisplay) bool { return g.isLive(s) || !d.Initialized(s.handle) }
+	d.awaitingRelease = slices.DeleteFunc(d.awaitingRelease, stoppedWaiting)
+	for _, s := range slices.Concat(g.live, d.awaitingRelease) {
 		if s.driver == d {
-			table = cmp.Or(table, s.table)
+			key = cmp.Or(key, s.vulkanTable)
 		}
 	}
-	return table
+	return key
 }
 
-// holds reports whether a slot is of this library or of one of its copies.
-func (d *loaded) holds(s *slot) bool { return s.driver == d || slices.Contains(d.copies, s.driver) }
+// holds reports whether a display is of this library or of one of its copies.
+func (d *loadedDriver) holds(s *sharedDisplay) bool {
+	return s.driver == d || slices.Contains(d.copies, s.driver)
+}

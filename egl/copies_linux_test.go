@@ -135,7 +135,8 @@ func TestCloseReleasesTheCallersContext(t *testing.T) {
 		wantDraws(t, first, "")
 		mustClose(t, first)
 		check(t, canvas.Frame())
-		if mustClose(t, last); callIn(last, "eglGetCurrentContext") != 0 || l.driver.Initialized(last.Handle()) {
+		mustClose(t, last)
+		if callIn(last, "eglGetCurrentContext") != 0 || l.driver.Initialized(last.Handle()) {
 			t.Error("the context or its display is still there")
 		}
 	})

@@ -19,9 +19,9 @@ func (d Device) Attrib() Attrib { return Attrib{AttrDevice, int64(d)} }
 // device is what stands behind a Device.
 type device struct {
 	handle Device
-	native uintptr // the driver's handle, if it has one
-	driver *loaded // the copy of the library that has native
-	gpu    hw.GPU  // zero if it is not known
+	native uintptr       // the driver's handle, if it has one
+	driver *loadedDriver // the copy of the library that has native
+	gpu    hw.GPU        // zero if it is not known
 }
 
 // Devices is eglQueryDevicesEXT. On ANGLE the devices are the machine's usable
@@ -45,7 +45,7 @@ func (l *Library) DeviceGPU(dev Device) (gpu hw.GPU, ok bool) {
 // [AttrDevice] the value is a [Device], and never zero.
 func (d *Display) QueryAttrib(name Attribute) (int64, error) {
 	defer d.lock()()
-	s := d.slot.Load()
+	s := d.shared.Load()
 	switch {
 	case !d.open:
 		return 0, errNotInitialized()
@@ -86,7 +86,7 @@ func queried(value int64, err error, name Attribute, of string) (int64, error) {
 
 func (l *Library) listDevices() []device {
 	if !l.isANGLE() {
-		if native := l.identified(l.driver.Devices()); len(native) > 0 {
+		if native := l.withNames(l.driver.Devices()); len(native) > 0 {
 			return mapSlice(native, func(d libegl.Device) device {
 				gpu, _ := whichGPU(l.gpus, deviceIdentity(d))
 				return device{Device(d.Handle), d.Handle, l.driver, gpu}
@@ -101,9 +101,9 @@ func (l *Library) listDevices() []device {
 	return l.devices
 }
 
-// identified asks for the names of those devices only that their nodes do not join
-// to a GPU, since asking can wake one.
-func (l *Library) identified(devices []libegl.Device) []libegl.Device {
+// withNames adds the name of each device whose node does not tell which GPU it is.
+// It asks for no other, since asking can wake a GPU.
+func (l *Library) withNames(devices []libegl.Device) []libegl.Device {
 	for i := range devices {
 		if _, known := whichGPU(l.possible, deviceIdentity(devices[i])); !known {
 			l.driver.Identify(&devices[i])
@@ -119,7 +119,8 @@ func (l *Library) findDevice(handle Device) (device, bool) {
 		}
 	}
 	for _, s := range l.ledger.live {
-		if l.driver.holds(s) && (s.device == handle || s.native != 0 && Device(s.native) == handle) && s.users > 0 {
+		isItsDevice := s.device == handle || s.native != 0 && Device(s.native) == handle
+		if isItsDevice && s.users > 0 && l.driver.holds(s) {
 			gpu, _ := whichGPU(l.possible, s.seen)
 			return device{handle, s.native, s.driver, gpu}, true
 		}

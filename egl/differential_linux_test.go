@@ -139,7 +139,7 @@ func TestValidationAgreesWithANGLE(t *testing.T) {
 
 func compareWithANGLE(t *testing.T, whole *Library) {
 	alone := *whole
-	alone.driver = newLoaded(accepting{whole.driver.driver})
+	alone.driver = newLoadedDriver(accepting{whole.driver.driver})
 	ours := func(l *Library, as Attribs) Code {
 		d, err := l.GetPlatformDisplay(PlatformANGLE, 0, as)
 		return outcomeOf(t, d != nil, err)

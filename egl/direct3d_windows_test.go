@@ -57,7 +57,8 @@ func tap(t *testing.T, l *Library, see func(name Attribute, value *int64)) {
 		}
 		return procAddress.Call(name)
 	}))
-	if l.driver, err = l.ledger.load(file); err != nil {
+	l.driver, err = l.ledger.load(file)
+	if err != nil {
 		t.Fatal(err)
 	}
 }
@@ -101,7 +102,8 @@ func TestWindowsTrim(t *testing.T) {
 	l, gpu := loadDirect3D(t)
 	sent, spoil := map[Attribute]int64{}, false
 	tap(t, l, func(name Attribute, value *int64) {
-		if sent[name] = *value; spoil && name == AttrAutomaticTrim {
+		sent[name] = *value
+		if spoil && name == AttrAutomaticTrim {
 			*value = 2
 		}
 	})

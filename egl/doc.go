@@ -1,9 +1,21 @@
-// Package egl opens EGL displays on a chosen GPU, through ANGLE or the system's
-// EGL, without cgo.
+// Package egl opens an EGL display on the GPU that you name, and checks that the
+// driver has really used that GPU. It works with ANGLE and with the system's EGL,
+// and needs no cgo.
 //
-// [Library.Open] gives an initialised display on exactly one GPU, or an error.
-// [Library.GetPlatformDisplay] is the call of these specifications, and behaves
-// as they say also where the driver does not:
+// Use this package if your program chooses its GPU itself. To let a policy choose,
+// use package selector, which calls this one.
+//
+// # Opening a display
+//
+// [Load] loads an EGL library, and [Library.Open] returns an initialised display on
+// one of the GPUs that package hw has found, or an error. Pass [Display.Handle] and
+// [Display.ProcAddress] to any OpenGL binding, and call [Display.Close] at the end.
+//
+// # Attribute lists
+//
+// If you already have a list of EGL attributes, call [Library.GetPlatformDisplay].
+// It is eglGetPlatformDisplay, and follows these specifications even where the
+// driver does not:
 //
 //   - EGL_ANGLE_platform_angle
 //   - EGL_ANGLE_platform_angle_d3d
@@ -11,18 +23,12 @@
 //   - EGL_ANGLE_device_base
 //   - EGL_EXT_explicit_device
 //
-// An app goes on from [Display.Handle] and [Display.ProcAddress] with any GL
-// binding. The page docs/conformance.md lists each statement and its test.
+// The page docs/conformance.md lists each of their statements with its test.
 //
-// Everything here is safe for concurrent use. Calls into drivers take turns, so
-// a driver that hangs holds up the rest, and one that crashes ends the process.
-// Apps may draw on several displays at once, each through its own ProcAddress.
+// # Concurrency
 //
-// # Words in the source
-//
-// A call's arguments, once checked, are a request. The GPU that it leads to is
-// its goal, and the call that one driver needs to reach the goal is a route. The
-// driver answers with an EGLDisplay, whose users and state a slot holds; the
-// ledger is the process's list of slots. What a driver says of a device is an
-// identity, which is compared with the goal.
+// The package is safe for concurrent use, and an app may draw on several displays
+// at once, each through its own ProcAddress. The package makes one call into a
+// driver at a time. So a driver that hangs holds up all later calls, and one that
+// crashes ends the process.
 package egl

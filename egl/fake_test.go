@@ -96,7 +96,7 @@ func (f *fake) DeviceAttrib(device uintptr, name int32) (int64, error) {
 
 func (f *fake) library(os hw.OS, gpus ...hw.GPU) *Library {
 	f.live = map[uintptr]bool{}
-	return newLibrary("libEGL", os, machineOf(gpus...), &ledger{}, newLoaded(f))
+	return newLibrary("libEGL", os, machineOf(gpus...), &ledger{}, newLoadedDriver(f))
 }
 
 // wantSent checks attributes of the last call.

@@ -14,14 +14,14 @@ type goal struct {
 	device uintptr
 }
 
-// A strength says what may be delivered in place of a goal.
+// A strength says how strictly a display must meet its goal.
 type strength int
 
 const (
-	unset     strength = iota // there is no goal
-	preferred                 // anything
-	named                     // a GPU that cannot be told from it
-	exact                     // nothing
+	noGoal        strength = iota // there is no goal
+	goalPreferred                 // any other GPU will do
+	goalNamed                     // only a GPU that cannot be told from the goal will do
+	goalExact                     // the GPU must be verified
 )
 
 func (g goal) isSoftware() bool { return g.gpu.Kind == hw.KindSoftware }
@@ -32,13 +32,13 @@ func (l *Library) choose(r request) (goal, error) {
 	case r.explicit:
 		return l.chooseDevice(r)
 	case r.deviceType.isSoftware():
-		return goal{gpu: hw.Software(), strength: named}, nil
+		return goal{gpu: hw.Software(), strength: goalNamed}, nil
 	case slices.ContainsFunc(r.rest, func(a Attrib) bool { return a.Name.choosesVulkanDevice() }):
 		return goal{}, nil // the app is steering ANGLE itself
 	}
-	gpus, s := l.withID(r), named
+	gpus, s := l.withID(r), goalNamed
 	if len(gpus) != 1 {
-		s = preferred
+		s = goalPreferred
 	}
 	if len(gpus) == 0 {
 		gpus = l.gpus
@@ -47,7 +47,8 @@ func (l *Library) choose(r request) (goal, error) {
 	case len(gpus) == 0:
 		return goal{}, nil
 	case r.power == PowerHigh:
-		return goal{gpu: slices.MinFunc(gpus, func(a, b hw.GPU) int { return hw.CompareHighPower(&a, &b) }), strength: s}, nil
+		fastest := slices.MinFunc(gpus, func(a, b hw.GPU) int { return hw.CompareHighPower(&a, &b) })
+		return goal{gpu: fastest, strength: s}, nil
 	}
 	return goal{gpu: gpus[0], strength: s}, nil
 }
@@ -57,15 +58,15 @@ func (l *Library) chooseDevice(r request) (goal, error) {
 	switch {
 	case !ok && r.platform == PlatformDevice && l.has(extDevice) && l.isANGLE() && r.device.couldBeNative():
 		// One from eglCreateDeviceANGLE, which ANGLE checks.
-		return goal{strength: exact, device: uintptr(r.device)}, nil
+		return goal{strength: goalExact, device: uintptr(r.device)}, nil
 	case !ok:
 		return goal{}, errBadDevice(r.device)
 	case dev.gpu.ID == "" && l.isANGLE():
 		return goal{}, failf(ErrBadMatch, "the device is none of the machine's GPUs, so it cannot be asked for")
 	case l.isANGLE():
-		return goal{gpu: dev.gpu, strength: exact}, nil
+		return goal{gpu: dev.gpu, strength: goalExact}, nil
 	}
-	return goal{gpu: dev.gpu, strength: exact, device: dev.native}, nil
+	return goal{gpu: dev.gpu, strength: goalExact, device: dev.native}, nil
 }
 
 // withID returns the GPUs that the request's LUID or device ID names. A zero half
@@ -86,7 +87,8 @@ func (l *Library) withID(r request) []hw.GPU {
 	}
 	devices, _ := l.driver.VulkanDevices() // without Vulkan the ID names nothing
 	for _, d := range devices {
-		if gpu, ok := whichGPU(l.gpus, vulkanIdentity(d)); ok && gpu.Kind != hw.KindSoftware && joinHalves(d.VendorID, d.DeviceID) == r.id {
+		gpu, known := whichGPU(l.gpus, vulkanIdentity(d))
+		if known && gpu.Kind != hw.KindSoftware && joinHalves(d.VendorID, d.DeviceID) == r.id {
 			return []hw.GPU{gpu}
 		}
 	}

@@ -32,10 +32,16 @@ func vulkanIdentity(d vulkan.Device) identity {
 		d.LUID = bits.ReverseBytes64(d.LUID) // it holds the registry ID, big-endian
 	}
 	return identity{
-		name: d.Name, software: d.Type == vulkan.CPU && !namesVirtual(d.Name) || namesSoftware(d.Name),
-		virtual: d.Type == vulkan.Virtual || namesVirtual(d.Name), layered: namesLayer(d.Name),
-		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
-		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID,
+		name:       d.Name,
+		software:   d.Type == vulkan.CPU && !namesVirtual(d.Name) || namesSoftware(d.Name),
+		virtual:    d.Type == vulkan.Virtual || namesVirtual(d.Name),
+		layered:    namesLayer(d.Name),
+		vendor:     ident.VendorName(d.VendorID),
+		pci:        pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
+		address:    d.Address,
+		renderNode: d.RenderNode,
+		uuid:       d.UUID,
+		bootID:     d.LUID,
 	}
 }
 
@@ -44,29 +50,37 @@ func deviceIdentity(d libegl.Device) identity {
 		return vulkanIdentity(*d.Vulkan)
 	}
 	id := identity{
-		vendor: ident.VendorName(d.VendorID), pci: pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
-		address: d.Address, renderNode: d.RenderNode, uuid: d.UUID, bootID: d.LUID | d.RegistryID,
+		software:   d.Has("EGL_MESA_device_software"),
+		vendor:     ident.VendorName(d.VendorID),
+		pci:        pciID(&hw.GPU{VendorID: hw.PCIID(d.VendorID), DeviceID: hw.PCIID(d.DeviceID)}),
+		address:    d.Address,
+		renderNode: d.RenderNode,
+		uuid:       d.UUID,
+		bootID:     d.LUID | d.RegistryID,
 	}
-	id.software = d.Has("EGL_MESA_device_software")
 	if d.Name != "" {
-		id.hear(d.Name)
+		id.addRenderer(d.Name)
 	}
 	id.software = id.software || d.Software
 	return id
 }
 
-// hear takes in a renderer's name, which outranks the device on whether it is
+// addRenderer takes in a renderer's name, which outranks the device on whether it is
 // software: Mesa can fall back to llvmpipe on a real card's device, and under
 // WSL2 it reaches the GPU through its software device.
-func (id *identity) hear(renderer string) {
-	id.name, id.software, id.virtual, id.layered = renderer, namesSoftware(renderer), namesVirtual(renderer), namesLayer(renderer)
+func (id *identity) addRenderer(renderer string) {
+	id.name = renderer
+	id.software, id.virtual, id.layered = namesSoftware(renderer), namesVirtual(renderer), namesLayer(renderer)
 	id.vendor = cmp.Or(id.vendor, vendorIn(renderer))
 }
 
 func namesSoftware(renderer string) bool {
+	if mentions(renderer, "basic render driver") {
+		return true
+	}
 	// A virtual GPU is the guest's hardware, whatever its host draws with.
-	return mentions(renderer, "basic render driver") || !namesVirtual(renderer) &&
-		mentions(renderer, "llvmpipe", "softpipe", "swrast", "swiftshader", "software rasterizer", "software renderer", "gdi generic")
+	return !namesVirtual(renderer) && mentions(renderer,
+		"llvmpipe", "softpipe", "swrast", "swiftshader", "software rasterizer", "software renderer", "gdi generic")
 }
 
 func namesVirtual(renderer string) bool {
@@ -82,7 +96,8 @@ func mentions(text string, words ...string) bool {
 
 // vendorIn returns the GPU vendor that a text names, or "".
 func vendorIn(text string) string {
-	for word := range strings.FieldsFuncSeq(strings.ToLower(text), func(r rune) bool { return strings.ContainsRune(" ,()/-", r) }) {
+	isSeparator := func(r rune) bool { return strings.ContainsRune(" ,()/-", r) }
+	for word := range strings.FieldsFuncSeq(strings.ToLower(text), isSeparator) {
 		switch word {
 		case "nvidia", "geforce", "quadro", "tesla", "nouveau":
 			return "nvidia"

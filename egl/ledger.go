@@ -15,58 +15,58 @@ import (
 // one user's Close would end the display of another who loaded the same file.
 var process ledger
 
-// A ledger records who uses which display.
+// A ledger records the loaded libraries, and how many users each display has.
 type ledger struct {
 	// Mutex also covers every call into a driver. ANGLE changes the environment
 	// and the working folder while it initialises, under other libraries' feet.
 	sync.Mutex
-	drivers map[uintptr]*loaded // by the address of eglGetProcAddress
-	live    []*slot             // the initialised displays
+	drivers map[uintptr]*loadedDriver // by the address of eglGetProcAddress
+	live    []*sharedDisplay          // the initialised displays
 	serial  Device
 	// found holds the libegl.File of each full path that has loaded. It needs no lock.
 	found sync.Map
 }
 
-// loaded is a driver with the displays that it has given out.
-type loaded struct {
+// A loadedDriver is a driver with the displays that it has given out.
+type loadedDriver struct {
 	driver
-	slots map[uintptr]*slot
+	displays map[uintptr]*sharedDisplay
 	// first holds the request that made each display of PlatformANGLE2014.
 	first map[key2014]route
 
 	// copy loads the library once more, and copies are those that it has given.
 	copy   func() (driver, error)
-	copies []*loaded
-	// lingering are terminated displays that wait for a thread to release a context.
-	lingering []*slot
+	copies []*loadedDriver
+	// awaitingRelease are terminated displays that wait for a thread to release a context.
+	awaitingRelease []*sharedDisplay
 }
 
-func newLoaded(d driver) *loaded {
-	return &loaded{driver: d, slots: map[uintptr]*slot{}, first: map[key2014]route{}}
+func newLoadedDriver(d driver) *loadedDriver {
+	return &loadedDriver{driver: d, displays: map[uintptr]*sharedDisplay{}, first: map[key2014]route{}}
 }
 
-// A slot is one EGLDisplay.
-type slot struct {
-	driver *loaded
+// A sharedDisplay is one EGLDisplay, and the count of the Displays that use it.
+type sharedDisplay struct {
+	driver *loadedDriver
 	handle uintptr
-	// lent is set once the app has the handle, and so may be drawing.
-	lent atomic.Bool
+	// handedOut is set once the app has the handle, and so may be drawing.
+	handedOut atomic.Bool
 
 	// The rest holds while the display is initialised.
-	users int
-	owner string // see route.owner
-	table string // see route.table
-	base  base
-	// foreign is set if it was initialised by others, who also terminate it.
-	foreign bool
-	device  Device
-	native  uintptr // the driver's own handle of the device
-	seen    identity
+	users       int
+	shareKey    string // see route.shareKey
+	vulkanTable string // see route.vulkanTable
+	base        baseDisplay
+	// initializedByApp is set if the app had initialised it, and so terminates it too.
+	initializedByApp bool
+	device           Device
+	native           uintptr  // the driver's own handle of the device
+	seen             identity // what the driver says of the device
 }
 
-// A base is a display of the system's EGL. ANGLE's OpenGL backends build on one,
+// A baseDisplay is a display of the system's EGL. ANGLE's OpenGL backends build on one,
 // and terminate it along with their own, whoever else is using it.
-type base struct {
+type baseDisplay struct {
 	platform Platform
 	native   uintptr
 }
@@ -84,7 +84,7 @@ func (g *ledger) find(path string) (libegl.File, error) {
 	return file, err
 }
 
-func (g *ledger) load(file libegl.File) (*loaded, error) {
+func (g *ledger) load(file libegl.File) (*loadedDriver, error) {
 	if d := g.drivers[uintptr(file.Entry)]; d != nil {
 		return d, nil
 	}
@@ -93,19 +93,19 @@ func (g *ledger) load(file libegl.File) (*loaded, error) {
 		return nil, err
 	}
 	if g.drivers == nil {
-		g.drivers = map[uintptr]*loaded{}
+		g.drivers = map[uintptr]*loadedDriver{}
 	}
-	first := newLoaded(d)
+	first := newLoadedDriver(d)
 	first.copy = func() (driver, error) { return d.Copy() }
 	g.drivers[uintptr(file.Entry)] = first
 	return first, nil
 }
 
-func (d *loaded) slot(handle uintptr) *slot {
-	if d.slots[handle] == nil {
-		d.slots[handle] = &slot{driver: d, handle: handle}
+func (d *loadedDriver) shared(handle uintptr) *sharedDisplay {
+	if d.displays[handle] == nil {
+		d.displays[handle] = &sharedDisplay{driver: d, handle: handle}
 	}
-	return d.slots[handle]
+	return d.displays[handle]
 }
 
 // newDevice returns a handle that is never used again. It is odd, so no driver's
@@ -117,25 +117,25 @@ func (g *ledger) newDevice() Device {
 
 func (d Device) couldBeNative() bool { return d != 0 && d&1 == 0 }
 
-func (g *ledger) isLive(s *slot) bool { return slices.Contains(g.live, s) }
+func (g *ledger) isLive(s *sharedDisplay) bool { return slices.Contains(g.live, s) }
 
 // release drops one user of a display, and terminates the display once nobody
 // uses it or its base.
-func (g *ledger) release(s *slot) error {
+func (g *ledger) release(s *sharedDisplay) error {
 	s.users--
-	var ended []*slot
+	var ended []*sharedDisplay
 	for _, other := range g.live {
-		if other == s || s.base != (base{}) && other.base == s.base {
+		if other == s || s.base != (baseDisplay{}) && other.base == s.base {
 			if other.users > 0 {
 				return nil
 			}
 			ended = append(ended, other)
 		}
 	}
-	g.live = slices.DeleteFunc(g.live, func(other *slot) bool { return slices.Contains(ended, other) })
+	g.live = slices.DeleteFunc(g.live, func(other *sharedDisplay) bool { return slices.Contains(ended, other) })
 	var errs []error
 	for _, other := range slices.Backward(ended) {
-		if !other.foreign {
+		if !other.initializedByApp {
 			errs = append(errs, other.terminate())
 		}
 	}
@@ -143,21 +143,22 @@ func (g *ledger) release(s *slot) error {
 }
 
 // forget drops one user of a display that the app is about to terminate itself.
-func (g *ledger) forget(s *slot) {
+func (g *ledger) forget(s *sharedDisplay) {
 	s.users--
 	if s.users > 0 {
 		return
 	}
-	g.live = slices.DeleteFunc(g.live, func(other *slot) bool { return other == s })
-	if !slices.Contains(s.driver.lingering, s) {
-		s.driver.lingering = append(s.driver.lingering, s)
+	g.live = slices.DeleteFunc(g.live, func(other *sharedDisplay) bool { return other == s })
+	if !slices.Contains(s.driver.awaitingRelease, s) {
+		s.driver.awaitingRelease = append(s.driver.awaitingRelease, s)
 	}
 }
 
-func (s *slot) terminate() error {
+func (s *sharedDisplay) terminate() error {
 	if err := s.driver.Terminate(s.handle); err != nil || !s.driver.Initialized(s.handle) {
 		return withCode(err)
 	}
-	s.driver.lingering = append(s.driver.lingering, s)
-	return failf(ErrBadAccess, "a context is current on another thread, and the display stays in memory until that thread releases it")
+	s.driver.awaitingRelease = append(s.driver.awaitingRelease, s)
+	return failf(ErrBadAccess,
+		"a context is current on another thread, and the display stays in memory until that thread releases it")
 }

@@ -13,15 +13,15 @@ type Library struct {
 	os     hw.OS
 	gpus   []hw.GPU // the usable ones
 	ledger *ledger
-	driver *loaded
+	driver *loadedDriver
 
 	// possible are the GPUs that a display may turn out to be on. An X server can
 	// hand out one whose node the user cannot open.
 	possible []hw.GPU
 	// devices are made up on first use for a driver that lists none.
 	devices []device
-	// uncopied keeps every display on the library that was loaded: see [Call.Open].
-	uncopied bool
+	// neverCopy keeps every display on the library that was loaded: see [Call.Open].
+	neverCopy bool
 	// appOwns is [Call.AppOwnsDisplay].
 	appOwns bool
 }
@@ -42,7 +42,8 @@ func Load(path string, machine *hw.Machine) (*Library, error) {
 	if err != nil {
 		return nil, err
 	}
-	if machine, err = orDiscover(machine); err != nil {
+	machine, err = orDiscover(machine)
+	if err != nil {
 		return nil, err
 	}
 	process.Lock()
@@ -54,7 +55,7 @@ func Load(path string, machine *hw.Machine) (*Library, error) {
 	return newLibrary(file.Path, hw.OS(runtime.GOOS), machine, &process, driver), nil
 }
 
-func newLibrary(path string, os hw.OS, machine *hw.Machine, ledger *ledger, driver *loaded) *Library {
+func newLibrary(path string, os hw.OS, machine *hw.Machine, ledger *ledger, driver *loadedDriver) *Library {
 	l := &Library{path: path, os: os, gpus: usable(machine), ledger: ledger, driver: driver}
 	l.possible = slices.Clip(l.gpus)
 	for _, g := range machine.GPUs {
@@ -74,7 +75,8 @@ func orDiscover(machine *hw.Machine) (*hw.Machine, error) {
 
 // usable returns the hardware that can draw, in low-power order.
 func usable(machine *hw.Machine) []hw.GPU {
-	gpus := slices.DeleteFunc(slices.Clone(machine.GPUs), func(g hw.GPU) bool { return g.Unusable != "" || g.Kind == hw.KindSoftware })
+	isLeftOut := func(g hw.GPU) bool { return g.Unusable != "" || g.Kind == hw.KindSoftware }
+	gpus := slices.DeleteFunc(slices.Clone(machine.GPUs), isLeftOut)
 	slices.SortFunc(gpus, func(a, b hw.GPU) int { return hw.CompareLowPower(&a, &b) })
 	return gpus
 }

@@ -16,7 +16,7 @@ const alwaysSoftware = "LIBGL_ALWAYS_SOFTWARE"
 // A GPU that is only the default preference yields to what the user has set.
 func (l *Library) mesaVariables(r request, g goal) []libegl.Variable {
 	switch {
-	case l.os != hw.Linux, g.gpu.ID == "", g.strength < named && r.power == 0:
+	case l.os != hw.Linux, g.gpu.ID == "", g.strength < goalNamed && r.power == 0:
 		return nil
 	case g.isSoftware() && len(l.possible) == 0:
 		return nil // there is nothing else
@@ -33,7 +33,7 @@ func (l *Library) mesaVariables(r request, g goal) []libegl.Variable {
 
 // withoutSoftware unsets what would keep Mesa from a card that was asked for.
 func withoutSoftware(g goal) []libegl.Variable {
-	if g.strength < named || g.isSoftware() {
+	if g.strength < goalNamed || g.isSoftware() {
 		return nil
 	}
 	return []libegl.Variable{

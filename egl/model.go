@@ -16,21 +16,21 @@ func compareModels(renderer, a, b string) int {
 	if !hasDigit(a) || !hasDigit(b) {
 		return 0 // one may be any model
 	}
-	heard := words(renderer)
-	numbersA, restA := fit(words(a), heard)
-	numbersB, restB := fit(words(b), heard)
+	rendererWords := words(renderer)
+	numbersA, restA := countMatches(words(a), rendererWords)
+	numbersB, restB := countMatches(words(b), rendererWords)
 	if numbersA+numbersB == 0 {
 		return 0
 	}
 	return cmp.Or(numbersA-numbersB, restA-restB)
 }
 
-// fit counts the words of a name that were heard: those with a digit, and then the
-// others, less all that were not heard. The latter tells "3090" from "3090 Ti".
-func fit(name, heard []string) (numbers, rest int) {
+// countMatches counts the words of a name that the renderer has too: those with a digit,
+// and then the others, less all that it lacks. The latter tells "3090" from "3090 Ti".
+func countMatches(name, rendererWords []string) (numbers, rest int) {
 	for _, word := range name {
 		switch {
-		case !slices.Contains(heard, word):
+		case !slices.Contains(rendererWords, word):
 			rest--
 		case hasDigit(word):
 			numbers++

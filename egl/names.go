@@ -6,8 +6,8 @@ type token struct {
 	name  string
 }
 
-func nameOf(table []token, value int64) string {
-	for _, t := range table {
+func nameOf(vulkanTable []token, value int64) string {
+	for _, t := range vulkanTable {
 		if t.value == value {
 			return t.name
 		}

@@ -85,7 +85,8 @@ func TestOldANGLEReachesOnlyOneOfTwoIdenticalCards(t *testing.T) {
 				opened = append(opened, gpu)
 			}
 		}
-		if b.wantUsed(opened...); len(opened) != 1 {
+		b.wantUsed(opened...)
+		if len(opened) != 1 {
 			t.Errorf("%d cards opened, want one", len(opened))
 		}
 	})

@@ -48,14 +48,15 @@ func (l *Library) pinByVulkan(w *route, g goal) error {
 		return noDisplayf("%v", err)
 	}
 	seen := mapSlice(devices, vulkanIdentity)
-	i := closest(l.possible, &g.gpu, seen)
+	i := bestMatch(l.possible, &g.gpu, seen)
 	if i < 0 {
 		return g.unreachable("Vulkan has %s", describeAll(seen))
 	}
 	d := devices[i]
 	// The UUID goes alone: beside an ID, ANGLE takes the first that fits either.
 	if l.has(extUUID) && d.UUID != (hw.UUID{}) {
-		if first := slices.IndexFunc(devices, func(o vulkan.Device) bool { return o.UUID == d.UUID }); compare(&g.gpu, seen[first]) != differs {
+		first := slices.IndexFunc(devices, func(o vulkan.Device) bool { return o.UUID == d.UUID })
+		if compare(&g.gpu, seen[first]) != otherGPU {
 			w.attribs = append(w.attribs, libegl.Attrib{Name: int32(attrDeviceUUID), Bytes: d.UUID[:]})
 			return nil
 		}
@@ -63,9 +64,11 @@ func (l *Library) pinByVulkan(w *route, g goal) error {
 	if l.has(extDeviceID) {
 		w.addHalves(AttrDeviceIDHigh, AttrDeviceIDLow, joinHalves(d.VendorID, d.DeviceID))
 	}
-	first := slices.IndexFunc(devices, func(o vulkan.Device) bool { return o.VendorID == d.VendorID && o.DeviceID == d.DeviceID })
-	if compare(&g.gpu, seen[first]) == differs {
-		return g.unreachable("this ANGLE would take the identical %v; telling them apart needs %s and distinct UUIDs", seen[first], extUUID)
+	hasSameIDs := func(o vulkan.Device) bool { return o.VendorID == d.VendorID && o.DeviceID == d.DeviceID }
+	first := slices.IndexFunc(devices, hasSameIDs)
+	if compare(&g.gpu, seen[first]) == otherGPU {
+		return g.unreachable("this ANGLE would take the identical %v; telling them apart needs %s and distinct UUIDs",
+			seen[first], extUUID)
 	}
 	return nil
 }
@@ -73,7 +76,7 @@ func (l *Library) pinByVulkan(w *route, g goal) error {
 // unreachable returns the error for a goal that is known to be out of reach, or
 // nil if it is only a preference.
 func (g goal) unreachable(format string, args ...any) error {
-	if g.strength < named {
+	if g.strength < goalNamed {
 		return nil
 	}
 	return wrongGPUf("cannot reach %s: "+format, append([]any{describeGPU(g.gpu)}, args...)...)

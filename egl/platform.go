@@ -42,7 +42,8 @@ func (l *Library) GetPlatformDisplay(platform Platform, nativeDisplay uintptr, a
 	}
 	way, cached := l.driver.first[key]
 	if !r.is2014 || !cached {
-		if way, err = l.route(r, g); err != nil {
+		way, err = l.route(r, g)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -98,7 +99,7 @@ func (l *Library) Open(t Target) (*Display, error) {
 }
 
 func (l *Library) routeTarget(t Target) (route, goal, error) {
-	g := goal{gpu: t.GPU, strength: named}
+	g := goal{gpu: t.GPU, strength: goalNamed}
 	if t.GPU.ID == "" {
 		return route{}, g, failf(ErrBadParameter, "the target has no GPU: take one from the machine, or hw.Software()")
 	}
@@ -144,7 +145,7 @@ func (l *Library) open(way route, g goal) (*Display, error) {
 
 func (l *Library) display(way route, g goal) (*Display, error) {
 	d := &Display{library: l, route: way, goal: g}
-	if err := d.settle(); err != nil {
+	if err := d.acquire(); err != nil {
 		return nil, err
 	}
 	return d, nil

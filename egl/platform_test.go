@@ -32,7 +32,8 @@ func TestEachTypeReachesTheDriver(t *testing.T) {
 	handles := map[uintptr]bool{}
 	for _, typ := range []Type{TypeD3D9, TypeD3D11, TypeOpenGL, TypeOpenGLES, TypeVulkan, TypeMetal} {
 		handles[get(t, l, PlatformANGLE, 7, typ.Attrib()).Handle()] = true
-		if f.wantSent(t, typ.Attrib()); f.platform != PlatformANGLE || f.native != 7 {
+		f.wantSent(t, typ.Attrib())
+		if f.platform != PlatformANGLE || f.native != 7 {
 			t.Errorf("sent %v and native display %d", f.platform, f.native)
 		}
 	}
@@ -69,7 +70,8 @@ func TestMaximumVersions(t *testing.T) {
 func TestNumberingOf2014(t *testing.T) {
 	f, l := windowsANGLE()
 	get(t, l, PlatformANGLE2014, 1, Attrib{0x3202, 0x3208}, Attrib{0x3203, 10}, Attrib{0x3204, 1})
-	if f.wantSent(t, TypeD3D11.Attrib(), Attrib{AttrMaxVersionMajor, 10}, Attrib{AttrMaxVersionMinor, 1}); f.platform != PlatformANGLE {
+	f.wantSent(t, TypeD3D11.Attrib(), Attrib{AttrMaxVersionMajor, 10}, Attrib{AttrMaxVersionMinor, 1})
+	if f.platform != PlatformANGLE {
 		t.Errorf("sent %v", f.platform)
 	}
 	if get(t, l, PlatformANGLE2014, 2, Attrib{0x3202, 0x3205}).Handle() != get(t, l, PlatformANGLE, 2).Handle() {
@@ -152,7 +154,8 @@ func TestBadAttributes(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f, l := windowsANGLE()
 			d, err := l.GetPlatformDisplay(PlatformANGLE, 0, attribs)
-			if wantError(t, err, ErrBadAttribute); d != nil || len(f.calls) > 0 {
+			wantError(t, err, ErrBadAttribute)
+			if d != nil || len(f.calls) > 0 {
 				t.Error("the request reached the driver")
 			}
 			_, err = l.Open(Target{GPU: winCard, Attribs: attribs})

@@ -14,7 +14,7 @@ func (d *Display) Probe() (renderer string, err error) {
 	}
 	// But for Vulkan, ANGLE runs all contexts of a display on one of the driver's,
 	// which only one thread can use. So the probe gets a display just like it.
-	if !d.slot.Load().lent.Load() || !d.route.private || d.route.typ == TypeVulkan {
+	if !d.shared.Load().handedOut.Load() || !d.route.private || d.route.typ == TypeVulkan {
 		return d.draw()
 	}
 	twin := &Display{library: d.library, route: d.route, goal: d.goal}
@@ -24,11 +24,11 @@ func (d *Display) Probe() (renderer string, err error) {
 		return "", err
 	}
 	renderer, err = twin.draw()
-	return renderer, errors.Join(err, d.library.ledger.release(twin.slot.Load()))
+	return renderer, errors.Join(err, d.library.ledger.release(twin.shared.Load()))
 }
 
 func (d *Display) draw() (renderer string, err error) {
-	s := d.slot.Load()
+	s := d.shared.Load()
 	renderer, err = s.driver.Draw(s.handle)
 	return renderer, withCode(err)
 }

@@ -8,6 +8,11 @@ import (
 
 // A request is the arguments of eglGetPlatformDisplay, read and checked as far
 // as that is possible without a library.
+//
+// A display is made in three steps. The request leads to a goal, which is the GPU
+// to use. The two are translated into a route, which is the call that one driver
+// needs. Once the display is initialised, the identity that the driver reports is
+// compared with the goal.
 type request struct {
 	is2014 bool
 	// platform is the window system, or zero for the default one.
@@ -68,9 +73,11 @@ func normalize(attribs Attribs, is2014 bool) (Attribs, error) {
 		}
 		if is2014 && AttrType-1 <= a.Name && a.Name <= AttrMaxVersionMinor {
 			if a.Name == AttrMaxVersionMinor {
-				return nil, failf(ErrBadAttribute, "%#x is no attribute in the 2014 numbering: use platform %#x", int32(a.Name), uint32(PlatformANGLE))
+				return nil, failf(ErrBadAttribute, "%#x is no attribute in the 2014 numbering: use platform %#x",
+					int32(a.Name), uint32(PlatformANGLE))
 			}
-			if a.Name++; a == (TypeDefault - 1).Attrib() {
+			a.Name++
+			if a == (TypeDefault - 1).Attrib() {
 				a = TypeDefault.Attrib()
 			}
 		}

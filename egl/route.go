@@ -16,13 +16,13 @@ type route struct {
 
 	typ        Type
 	deviceType DeviceType
-	base       base
+	base       baseDisplay
 	// fallback is for Open to try if this route fails.
 	fallback *route
-	// owner differs between requests that must not share a display.
-	owner string
-	// table is what the display needs of ANGLE's Vulkan functions: see tableOf.
-	table string
+	// shareKey differs between requests that must not share a display.
+	shareKey string
+	// vulkanTable is what the display needs of ANGLE's Vulkan functions: see vulkanTableKey.
+	vulkanTable string
 	// private is set if only this package can come by the display.
 	private bool
 }
@@ -72,13 +72,16 @@ func (l *Library) checkSupport(r request) error {
 	case r.typ.Attrib().ValueName() == "":
 		return failf(ErrBadAttribute, "%v: the value must be a type", r.typ.Attrib())
 	case !l.hasType(r.typ) && !l.isANGLE():
-		return failf(ErrBadAttribute, "%v is not available in this library, %s: it needs ANGLE (%s)", r.typ, l.path, libegl.WhereToGetANGLE())
+		return failf(ErrBadAttribute, "%v is not available in this library, %s: it needs ANGLE (%s)",
+			r.typ, l.path, libegl.WhereToGetANGLE())
 	case !l.hasType(r.typ):
 		return failf(ErrBadAttribute, "%v is not available in this library, %s", r.typ, l.path)
-	case r.deviceType == DeviceSwiftShader && !l.has(extSwiftShader), r.deviceType == deviceNativeEGL && !l.has(extNativeEGL):
+	case r.deviceType == DeviceSwiftShader && !l.has(extSwiftShader),
+		r.deviceType == deviceNativeEGL && !l.has(extNativeEGL):
 		return failf(ErrBadAttribute, "%v is not available in this library, %s", r.deviceType, l.path)
 	case r.deviceType == DeviceSwiftShader && !l.hasSwiftShader():
-		return noDisplayf("SwiftShader is not available in this library: there is no %s beside %s", swiftShaderManifest, l.path)
+		return noDisplayf("SwiftShader is not available in this library: there is no %s beside %s",
+			swiftShaderManifest, l.path)
 	}
 	return nil
 }

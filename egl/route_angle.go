@@ -14,23 +14,11 @@ import (
 	"github.com/gpuselect/gpuselect/internal/binding/vulkan"
 )
 
+// routeANGLE translates a request for ANGLE, which takes everything as attributes of
+// its own platform.
 func (l *Library) routeANGLE(r request, g goal) (route, error) {
 	if g.device != 0 {
 		return route{platform: PlatformDevice, native: g.device, typ: TypeD3D11}, nil
-	}
-	w := route{platform: PlatformANGLE, native: r.native, typ: r.typ, deviceType: cmp.Or(r.deviceType, DeviceHardware)}
-	if w.typ == TypeDefault {
-		w.typ = l.defaultType(g)
-	}
-	if g.isSoftware() && !w.deviceType.isSoftware() {
-		switch {
-		case w.typ == TypeD3D11:
-			w.deviceType = DeviceWARP
-		case w.typ == TypeVulkan && l.hasSwiftShader():
-			w.deviceType = DeviceSwiftShader
-		case w.typ == TypeD3D9 || w.typ == TypeMetal:
-			return w, wrongGPUf("%v has no software renderer", w.typ)
-		}
 	}
 	if r.platform == PlatformDevice {
 		r.platform = 0
@@ -38,13 +26,56 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 			r.platform = PlatformSurfaceless
 		}
 	}
+	w := route{platform: PlatformANGLE, native: r.native}
+	if err := l.chooseBackend(&w, r, g); err != nil {
+		return w, err
+	}
 	if w.typ.isOpenGL() && l.os == hw.Linux {
-		w.base, w.variables = base{r.platform, r.native}, l.mesaVariables(r, g)
+		w.base, w.variables = baseDisplay{r.platform, r.native}, l.mesaVariables(r, g)
 		// Older builds have no default for these but GLX.
 		if (r.platform == PlatformWayland || r.platform == PlatformGBM) && l.has(extNativeEGL) {
 			w.deviceType = deviceNativeEGL
 		}
 	}
+	l.addKnownAttribs(&w, r, g)
+	if g.strength != noGoal && !w.deviceType.isSoftware() {
+		if err := l.pin(&w, g); err != nil {
+			return w, err
+		}
+	}
+	for _, a := range r.rest {
+		if r.platform == PlatformX11 && a == (Attrib{attrX11Screen, 0}) {
+			continue // ANGLE knows no screens, and a server has as a rule only this one
+		}
+		w.attribs = append(w.attribs, copyPointee(a))
+	}
+	l.keepApart(&w, r, g)
+	return w, nil
+}
+
+// chooseBackend sets a route's type and device type.
+func (l *Library) chooseBackend(w *route, r request, g goal) error {
+	w.typ, w.deviceType = r.typ, cmp.Or(r.deviceType, DeviceHardware)
+	if w.typ == TypeDefault {
+		w.typ = l.defaultType(g)
+	}
+	if !g.isSoftware() || w.deviceType.isSoftware() {
+		return nil
+	}
+	switch {
+	case w.typ == TypeD3D11:
+		w.deviceType = DeviceWARP
+	case w.typ == TypeVulkan && l.hasSwiftShader():
+		w.deviceType = DeviceSwiftShader
+	case w.typ == TypeD3D9 || w.typ == TypeMetal:
+		return wrongGPUf("%v has no software renderer", w.typ)
+	}
+	return nil
+}
+
+// addKnownAttribs adds those attributes of a request that this package has read and
+// that this ANGLE takes.
+func (l *Library) addKnownAttribs(w *route, r request, g goal) {
 	// The device type is always sent, or ANGLE would take it from the environment.
 	w.add(AttrType, int64(w.typ))
 	w.add(AttrDeviceType, int64(w.deviceType))
@@ -58,33 +89,27 @@ func (l *Library) routeANGLE(r request, g goal) (route, error) {
 	if r.key != 0 && l.has(extDisplayKey) {
 		w.add(AttrDisplayKey, r.key)
 	}
-	if r.power != 0 && g.strength == unset && l.has(extPower) {
+	if r.power != 0 && g.strength == noGoal && l.has(extPower) {
 		w.add(AttrPowerPreference, int64(r.power))
 	}
-	if g.strength != unset && !w.deviceType.isSoftware() {
-		if err := l.pin(&w, g); err != nil {
-			return w, err
-		}
-	}
-	for _, a := range r.rest {
-		if r.platform == PlatformX11 && a == (Attrib{attrX11Screen, 0}) {
-			continue // ANGLE knows no screens, and a server has as a rule only this one
-		}
-		w.attribs = append(w.attribs, copyPointee(a))
-	}
-	w.owner = fmt.Sprint(w.attribs, r.key, " ", g.gpu.ID)
+}
+
+// keepApart keeps a route's display from being confused with that of another request,
+// and from disturbing it.
+func (l *Library) keepApart(w *route, r request, g goal) {
+	w.shareKey = fmt.Sprint(w.attribs, r.key, " ", g.gpu.ID)
 	if w.typ == TypeVulkan {
-		w.table = tableOf(w, r, g)
+		w.vulkanTable = vulkanTableKey(*w, r, g)
 	}
-	if l.has(extFeatures) {
-		w.separate()
-		if w.typ == TypeVulkan {
-			// ANGLE's cleaning thread would call through the table of Vulkan functions
-			// while a display of the app's own, on another driver, has filled it.
-			w.disable("asyncGarbageCleanup", "asyncCommandBufferReset", "asyncCommandBufferResetAndGarbageCleanup")
-		}
+	if !l.has(extFeatures) {
+		return
 	}
-	return w, nil
+	w.makePrivate()
+	if w.typ == TypeVulkan {
+		// ANGLE's cleaning thread would call through the table of Vulkan functions
+		// while a display of the app's own, on another driver, has filled it.
+		w.disable("asyncGarbageCleanup", "asyncCommandBufferReset", "asyncCommandBufferResetAndGarbageCleanup")
+	}
 }
 
 // defaultType decides here what ANGLE would decide later, since the spelling of
@@ -97,7 +122,9 @@ func (l *Library) defaultType(g goal) Type {
 		types = []Type{TypeOpenGL, TypeVulkan}
 	}
 	// ANGLE's own variable for this, with its words.
-	asked := map[string]Type{"d3d9": TypeD3D9, "d3d11": TypeD3D11, "gl": TypeOpenGLES, "vulkan": TypeVulkan, "metal": TypeMetal}
+	asked := map[string]Type{
+		"d3d9": TypeD3D9, "d3d11": TypeD3D11, "gl": TypeOpenGLES, "vulkan": TypeVulkan, "metal": TypeMetal,
+	}
 	types = slices.Insert(types, 0, asked[strings.ToLower(os.Getenv("ANGLE_DEFAULT_PLATFORM"))])
 	if i := slices.IndexFunc(types, l.hasType); i >= 0 {
 		return types[i]
@@ -105,12 +132,12 @@ func (l *Library) defaultType(g goal) Type {
 	return TypeDefault
 }
 
-// separate gives the request a display of its own. ANGLE's cache overlooks the
+// makePrivate gives the request a display of its own. ANGLE's cache overlooks the
 // device type, the UUID, the LUID and the version, and most builds refuse the
 // display key. But it does tell lists of disabled features apart, and passes over
 // a name that it does not know.
-func (w *route) separate() {
-	w.disable(fmt.Sprintf("gpuselect_%x", w.owner))
+func (w *route) makePrivate() {
+	w.disable(fmt.Sprintf("gpuselect_%x", w.shareKey))
 	w.private = true
 }
 

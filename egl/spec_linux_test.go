@@ -206,7 +206,8 @@ func TestOneDisplayOf2014OnEachLibrary(t *testing.T) {
 	onEachLibrary(t, func(t *testing.T, l *Library) {
 		first := get(t, l, PlatformANGLE2014, 0, Attrib{0x3202, 0x3205})
 		again := get(t, load(t, l.Path()), PlatformANGLE2014, 0, Attrib{0x3202, int64(TypeOpenGLES)})
-		if wantDraws(t, again, "llvmpipe"); first.Handle() != again.Handle() {
+		wantDraws(t, again, "llvmpipe")
+		if first.Handle() != again.Handle() {
 			t.Error("one native display gave two displays")
 		}
 	})
@@ -215,7 +216,8 @@ func TestOneDisplayOf2014OnEachLibrary(t *testing.T) {
 func TestSwiftShaderThatWasNotShippedIsNoDisplay(t *testing.T) {
 	if angle := rig.OldANGLE(t); rig.InChild(t) {
 		_, err := load(t, angle).GetPlatformDisplay(PlatformANGLE, 0, Attribs{TypeVulkan.Attrib(), DeviceSwiftShader.Attrib()})
-		if wantError(t, err, ErrNoDisplay, swiftShaderManifest); errors.Is(err, ErrBadAttribute) {
+		wantError(t, err, ErrNoDisplay, swiftShaderManifest)
+		if errors.Is(err, ErrBadAttribute) {
 			t.Error("it is an EGL error too")
 		}
 	}
@@ -227,10 +229,12 @@ func TestTheAppKeepsItsDebugCallback(t *testing.T) {
 		dl.Func(l.ProcAddress("eglDebugMessageControlKHR")).Call(purego.NewCallback(func() { calls++ }), 0)
 		d := open(t, l, hw.Software())
 		_, err := d.QueryAttrib(0x1234)
-		if wantError(t, err, ErrBadAttribute); calls != 0 {
+		wantError(t, err, ErrBadAttribute)
+		if calls != 0 {
 			t.Error("the app heard of this package's error")
 		}
-		if callIn(d, "eglInitialize", 0, 0, 0); calls == 0 {
+		callIn(d, "eglInitialize", 0, 0, 0)
+		if calls == 0 {
 			t.Error("the app did not hear of its own error")
 		}
 	})

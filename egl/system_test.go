@@ -43,7 +43,8 @@ func TestExplicitDeviceGoesToADriverThatHasIt(t *testing.T) {
 	f, l, gpus := systemEGL(extExplicit)
 	f.device = f.devices[0]
 	wantOn(t, get(t, l, PlatformX11, 5, Device(0x10).Attrib()), gpus[2])
-	if f.wantSent(t, Device(0x10).Attrib()); f.platform != PlatformX11 || f.native != 5 {
+	f.wantSent(t, Device(0x10).Attrib())
+	if f.platform != PlatformX11 || f.native != 5 {
 		t.Errorf("sent %v, %#x", f.platform, f.native)
 	}
 }
@@ -86,7 +87,8 @@ func TestDisplayThatTheAppInitialisedIsNotTerminated(t *testing.T) {
 	if err := d.Initialize(); err != nil {
 		t.Fatal(err)
 	}
-	if mustClose(t, d); !f.live[d.Handle()] {
+	mustClose(t, d)
+	if !f.live[d.Handle()] {
 		t.Error("Close terminated it")
 	}
 }
@@ -108,10 +110,12 @@ func TestDevicesWithNodesAreNotAskedForTheirNames(t *testing.T) {
 	f, l, gpus := systemEGL()
 	f.devices = append(f.devices, libegl.Device{Handle: 0x50, RenderNode: "/dev/dri/renderD140"})
 	f.device = f.devices[2]
-	if open(t, l, gpus[0]); len(f.identified) > 0 {
+	open(t, l, gpus[0])
+	if len(f.identified) > 0 {
 		t.Errorf("Open has woken %#x", f.identified)
 	}
-	if l.Devices(); !slices.Equal(f.identified, []uintptr{0x50}) {
+	l.Devices()
+	if !slices.Equal(f.identified, []uintptr{0x50}) {
 		t.Errorf("Devices has woken %#x, want only the unknown one", f.identified)
 	}
 }
@@ -135,7 +139,8 @@ func TestNVIDIAModelsWithoutNodesAreJoinedByName(t *testing.T) {
 	for i, gpu := range gpus {
 		f.device, f.renderer = f.devices[i], models[i][1]+"/PCIe/SSE2"
 		d := open(t, l, gpu)
-		if wantOn(t, d, gpu); f.native != f.device.Handle {
+		wantOn(t, d, gpu)
+		if f.native != f.device.Handle {
 			t.Errorf("%s: opened the device %#x", gpu.Name, f.native)
 		}
 		mustClose(t, d)
@@ -171,7 +176,8 @@ func TestMesaIsToldAWindowsGPUInItsVariables(t *testing.T) {
 	if told("DRI_PRIME") != "left alone" || told(alwaysSoftware) != "1" {
 		t.Errorf("for software: %v", f.variables)
 	}
-	if get(t, l, PlatformX11, 7); len(f.variables) > 0 {
+	get(t, l, PlatformX11, 7)
+	if len(f.variables) > 0 {
 		t.Errorf("with no wish: %v", f.variables)
 	}
 }

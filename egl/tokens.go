@@ -130,8 +130,8 @@ func (t DeviceType) isSoftware() bool {
 	return t == DeviceWARP || t == DeviceReference || t == DeviceSwiftShader
 }
 
-func nameOrHex(table []token, value int64) string {
-	if name := nameOf(table, value); name != "" {
+func nameOrHex(vulkanTable []token, value int64) string {
+	if name := nameOf(vulkanTable, value); name != "" {
 		return name
 	}
 	return fmt.Sprintf("%#04x", value)

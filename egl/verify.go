@@ -26,41 +26,41 @@ func (d *Display) GPU() (gpu hw.GPU, ok bool) {
 	return d.gpu, d.gpu.ID != ""
 }
 
-// verify holds what the driver said against the goal.
+// verify compares what the driver has said of its device with the goal.
 func (d *Display) verify() error {
-	s := d.slot.Load()
+	s := d.shared.Load()
 	g, seen := d.goal, s.seen
 	d.gpu, _ = whichGPU(d.library.possible, seen)
 	d.doubt = ""
 
-	e, rival := judge(d.library.possible, &g.gpu, seen)
+	e, rival := compareAmong(d.library.possible, &g.gpu, seen)
 	switch {
 	case g.device != 0 && g.gpu.ID == "":
 		// Mesa can fall back to software on a card's device.
 		if g.device == s.native && (!seen.software || d.library.isANGLE()) {
 			return nil
 		}
-		e = differs
-	case g.strength == unset:
+		e = otherGPU
+	case g.strength == noGoal:
 		d.doubt = fmt.Sprintf("the request led to none of the machine's GPUs, and the driver took %v", seen)
 		return nil
-	case e == differs && g.strength != exact && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
+	case e == otherGPU && g.strength != goalExact && d.route.deviceType.isSoftware() && d.route.typ != TypeVulkan:
 		// Wine has one adapter for every driver type.
 		d.gpu, d.doubt = hw.GPU{}, fmt.Sprintf("Direct3D took %v, but reports %v", d.route.deviceType, seen)
 		return nil
 	}
 	switch e {
-	case same:
+	case sameGPU:
 		d.gpu = g.gpu
 		return nil
-	case differs:
+	case otherGPU:
 		d.doubt = fmt.Sprintf("asked for %s, got %v", describeGPU(g.gpu), seen)
-	case alike:
+	case sameModel:
 		d.doubt = fmt.Sprintf("the driver does not tell %s from %s", describeGPU(g.gpu), describeGPU(*rival))
 	default:
 		d.doubt = fmt.Sprintf("the driver does not say which GPU it took, only that it is %v", seen)
 	}
-	if g.strength == exact || g.strength == named && e == differs {
+	if g.strength == goalExact || g.strength == goalNamed && e == otherGPU {
 		return wrongGPUf("%s", d.doubt)
 	}
 	return nil

@@ -91,7 +91,8 @@ func TestDeviceThatTheAppMadeOnANGLE(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantOn(t, d, winCard)
-	if mustClose(t, d); !f.live[d.Handle()] {
+	mustClose(t, d)
+	if !f.live[d.Handle()] {
 		t.Error("Close terminated the app's display")
 	}
 }

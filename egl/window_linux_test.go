@@ -134,7 +134,8 @@ func (*likeMali) ClientExtensions() []string {
 }
 
 func (m *likeMali) GetPlatformDisplay(platform uint32, native uintptr, attribs []libegl.Attrib) (uintptr, error) {
-	if m.asked = append(m.asked, Platform(platform)); m.breaksGBM && Platform(platform) == PlatformGBM {
+	m.asked = append(m.asked, Platform(platform))
+	if m.breaksGBM && Platform(platform) == PlatformGBM {
 		return 0, nil
 	}
 	return m.driver.GetPlatformDisplay(platform, native, attribs)
@@ -157,8 +158,9 @@ func TestWithoutAHeadlessPlatformGBMAndTheDefaultDisplayAreTried(t *testing.T) {
 		mali := &likeMali{driver: load(t, mesa).driver, breaksGBM: c.breaksGBM}
 		gpu := hw.Software()
 		gpu.RenderNode = c.node
-		d := open(t, newLibrary(mesa, hw.Linux, machineOf(), &process, newLoaded(mali)), gpu)
-		if wantDraws(t, d, "llvmpipe"); !slices.Equal(mali.asked, c.want) {
+		d := open(t, newLibrary(mesa, hw.Linux, machineOf(), &process, newLoadedDriver(mali)), gpu)
+		wantDraws(t, d, "llvmpipe")
+		if !slices.Equal(mali.asked, c.want) {
 			t.Errorf("%+v: asked for %v", c, mali.asked)
 		}
 		mustClose(t, d)

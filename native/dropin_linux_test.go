@@ -76,7 +76,8 @@ func TestDropInSteersRealPrograms(t *testing.T) {
 			m.launch(t, "rules: [{gpu: {vendor: intel}, family: egl}]", library, args...).wantOn(t, intel)
 			m.launch(t, "rules: [{gpu: {vendor: nvidia}, family: egl}]", library, args...).wantOn(t, nvidia)
 			r := m.launch(t, "rules: [{gpu: {vendor: amd}, family: egl}]", library, args...)
-			if r.wantOn(t, broken, intel); !strings.Contains(r.stderr, "gpuselect: warning: pci:"+broken.Address+" on vulkan failed") {
+			r.wantOn(t, broken, intel)
+			if !strings.Contains(r.stderr, "gpuselect: warning: pci:"+broken.Address+" on vulkan failed") {
 				t.Errorf("no warning: %v", r)
 			}
 		})
@@ -172,7 +173,8 @@ func TestDropInGivesAVulkanDriverTheSystemsEGL(t *testing.T) {
 	m.env = append(m.env, m.vulkan.Env()[0]+":"+manifest, "LIBGL_ALWAYS_SOFTWARE=1")
 	for _, policy := range []string{"", "broken, so that calls pass through"} {
 		r := m.runEGL(t, rig.ANGLE(t), policy, program, "draw", "0x31DD")
-		if r.wantOutput(t, "the driver got", intel.Name); strings.Count(r.stdout, "the driver got") != strings.Count(r.stdout, "got Mesa Project, error 0x3008") {
+		r.wantOutput(t, "the driver got", intel.Name)
+		if strings.Count(r.stdout, "the driver got") != strings.Count(r.stdout, "got Mesa Project, error 0x3008") {
 			t.Errorf("%q: %v", policy, r)
 		}
 	}
@@ -202,7 +204,8 @@ func TestDropInListsOnlyAllowedDevicesAndExchangesNone(t *testing.T) {
 	} {
 		r := m.runEGL(t, rig.ANGLE(t), policy, program, "devices")
 		lines := regexp.MustCompile(`(?m)^(device .*|error .*|drew)`).FindAllString(r.stdout, -1)
-		if r.wantOn(t, want.used...); strings.Join(lines, ",") != want.lines {
+		r.wantOn(t, want.used...)
+		if strings.Join(lines, ",") != want.lines {
 			t.Errorf("%s: want %s, got %v", policy, want.lines, r)
 		}
 	}
@@ -210,7 +213,8 @@ func TestDropInListsOnlyAllowedDevicesAndExchangesNone(t *testing.T) {
 
 func TestDropInHoldsDisplaysOnTwoVulkanDrivers(t *testing.T) {
 	r := newMachine(t, nvidia).runEGL(t, rig.ANGLE(t), "", eglProgram(t), "both")
-	if r.wantOutput(t, nvidia.Name, "SwiftShader"); strings.Count(r.stdout, nvidia.Name) != 2 {
+	r.wantOutput(t, nvidia.Name, "SwiftShader")
+	if strings.Count(r.stdout, nvidia.Name) != 2 {
 		t.Error(r)
 	}
 }
@@ -237,7 +241,8 @@ func TestDropInPassesCallsThroughAfterAMistake(t *testing.T) {
 		{m.request(t, rig.Install(t, "linux")+"/lib/gpuselect/egl/libEGL.so.1", ""), "other than gpuselect's own", "llvmpipe"},
 	} {
 		r := m.run(t, append(m.dropIn(tc.request), "LIBGL_ALWAYS_SOFTWARE=1"), program, "draw", surfaceless)
-		if r.wantOutput(t, tc.renderer); strings.Count(r.stderr, "gpuselect: choosing no GPU") != 1 || !strings.Contains(r.stderr, tc.complaint) {
+		r.wantOutput(t, tc.renderer)
+		if strings.Count(r.stderr, "gpuselect: choosing no GPU") != 1 || !strings.Contains(r.stderr, tc.complaint) {
 			t.Errorf("%+v: %v", tc, r)
 		}
 	}
@@ -265,7 +270,8 @@ func TestDropInShipsBesideAnApp(t *testing.T) {
 	m.vulkan = rig.NewVulkan(t, nvidia)
 	policy := writeFile(t, "policy.yaml", "rules: [{when: {app: egl}, gpu: {kind: software}}]")
 	r := m.run(t, append(m.vulkan.Env(), "GPUSELECT_CONFIG="+policy), program, "calls")
-	if r.wantOutput(t, "SwiftShader"); strings.Contains(r.stderr, "warning") {
+	r.wantOutput(t, "SwiftShader")
+	if strings.Contains(r.stderr, "warning") {
 		t.Error(r)
 	}
 }

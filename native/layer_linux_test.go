@@ -46,7 +46,8 @@ func TestLayerPinsEachOfIdenticalCards(t *testing.T) {
 			}
 			for _, card := range cards {
 				r := m.launch(t, `rules: [{gpu: {address: "`+card.Address+`"}, backend: vulkan, fallback: none}]`, nil, args...)
-				if r.wantOn(t, card); name == "chromium" && !strings.Contains(r.stdout, "webgl=true") {
+				r.wantOn(t, card)
+				if name == "chromium" && !strings.Contains(r.stdout, "webgl=true") {
 					t.Errorf("no WebGL: %v", r)
 				}
 				if strings.Contains(r.stderr, "VK_LAYER_MESA") || !strings.Contains(r.stderr, "VK_LAYER_GPUSELECT") {
@@ -120,7 +121,8 @@ func TestLayerWorksOnEitherSideOfMesas(t *testing.T) {
 func TestLayerLeavesSwiftShader(t *testing.T) {
 	m := newMachine(t, fakesys.NVIDIA)
 	r := m.run(t, m.layer("pci:"+fakesys.NVIDIA.Address), chromium(t, "--use-angle=swiftshader", "--enable-unsafe-swiftshader")...)
-	if r.wantOn(t); !strings.Contains(r.stdout, "webgl=true") {
+	r.wantOn(t)
+	if !strings.Contains(r.stdout, "webgl=true") {
 		t.Errorf("no WebGL: %v", r)
 	}
 }

@@ -113,7 +113,8 @@ func TestOpenNativeMovesAWindowOnRealMesa(t *testing.T) {
 		for _, server := range []string{"x11", "wayland"} {
 			for _, card := range mesa.Twins {
 				r := m.Run(append(steer(m, ruleFor(card)), "LD_LIBRARY_PATH=/opt/lib"), "/tmp/native", server)
-				if wantDrew(t, server, r, card.ID()); r.Stdout != card.ID()+"; DRI_PRIME is unset\n" {
+				wantDrew(t, server, r, card.ID())
+				if r.Stdout != card.ID()+"; DRI_PRIME is unset\n" {
 					t.Error(r)
 				}
 			}

@@ -52,7 +52,8 @@ func TestDropInLosesNoneOfPiglitsEGLTests(t *testing.T) {
 					t.Errorf("%s: %s alone, but %v", command[1], before, through)
 				}
 			}
-			if t.Log(counts); counts["pass to pass"] == 0 {
+			t.Log(counts)
+			if counts["pass to pass"] == 0 {
 				t.Error("the tests did not run")
 			}
 		})

@@ -102,7 +102,8 @@ func TestPyOpenGLDrawsThroughTheDropIn(t *testing.T) {
 			command := []string{python, "testdata/headless.py", "es", workers}
 			m.run(t, []string{rig.Alone(t, angle), "ANGLE_DEFAULT_PLATFORM=vulkan"}, command...).wantOn(t, nvidia)
 			r := m.launch(t, onIntel, []string{"--library", angle}, command...)
-			if r.wantOn(t, intel); strings.Contains(r.stderr, "not steered") {
+			r.wantOn(t, intel)
+			if strings.Contains(r.stderr, "not steered") {
 				t.Error(r)
 			}
 		})

@@ -27,7 +27,9 @@ func (s *Selector) OpenCall(ctx context.Context, req policy.Request, call *egl.C
 
 // GetDisplayForCall returns the display that [Selector.OpenCall] would try first, and
 // does not initialise it. It is for the app to hold until its eglInitialize.
-func (s *Selector) GetDisplayForCall(ctx context.Context, req policy.Request, call *egl.Call) (*egl.Display, error) {
+func (s *Selector) GetDisplayForCall(
+	ctx context.Context, req policy.Request, call *egl.Call,
+) (*egl.Display, error) {
 	first, err := s.answer(ctx, req, call, call.GetDisplay)
 	if err != nil {
 		return nil, err
@@ -43,7 +45,7 @@ func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Cal
 		return leaveToDriver(open, "the program named a device that is not known to be one of the machine's GPUs, "+
 			"so no rule applies")
 	}
-	plan, err := s.informedPlan(ctx, withWishes(req, call), lacksFacts)
+	plan, err := s.informedPlan(ctx, completeRequest(req, call), lacksFacts)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +63,7 @@ func (s *Selector) answer(ctx context.Context, req policy.Request, call *egl.Cal
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range []string{s.ownChoice(req, call), otherBackend(call, display.Choice)} {
+	for _, warning := range []string{s.warnOfOwnDevice(req, call), warnOfOtherBackend(call, display.Choice)} {
 		if warning != "" {
 			display.Warnings = append(display.Warnings, warning)
 		}
@@ -77,8 +79,9 @@ func driverChooses(plan *Plan, call *egl.Call) bool {
 	return call.OnSystemEGL || plan.decision.LeftAlone() != nil
 }
 
-// ownChoice says that the app's explicit device is not the GPU that was wanted, or returns "".
-func (s *Selector) ownChoice(req policy.Request, call *egl.Call) string {
+// warnOfOwnDevice says that the app's explicit device is not the GPU that was wanted,
+// or returns "".
+func (s *Selector) warnOfOwnDevice(req policy.Request, call *egl.Call) string {
 	if !call.Explicit {
 		return ""
 	}
@@ -98,9 +101,9 @@ func leaveToDriver(open callOpener, warnings ...string) (*Display, error) {
 	return &Display{display, Choice{Warnings: warnings}}, nil
 }
 
-// otherBackend says why the app does not get the backend that it asked for, or
+// warnOfOtherBackend says why the app does not get the backend that it asked for, or
 // returns "". The system's EGL has one display for both kinds of OpenGL.
-func otherBackend(call *egl.Call, choice Choice) string {
+func warnOfOtherBackend(call *egl.Call, choice Choice) string {
 	asked, got := backendOf(call.Type), choice.Candidate
 	if asked == "" || asked == got.Backend || call.OnSystemEGL {
 		return ""
@@ -127,7 +130,8 @@ func backendOf(t egl.Type) policy.Backend {
 	return ""
 }
 
-func withWishes(req policy.Request, call *egl.Call) policy.Request {
+// completeRequest fills in what a request leaves open from the call's attributes.
+func completeRequest(req policy.Request, call *egl.Call) policy.Request {
 	powers := map[egl.Power]policy.Power{egl.PowerLow: policy.PowerLow, egl.PowerHigh: policy.PowerHigh}
 	req.Power = cmp.Or(req.Power, powers[call.Power])
 	req.Backend = cmp.Or(req.Backend, backendOf(call.Type))

@@ -36,7 +36,9 @@ func (s *Selector) Open(ctx context.Context, req policy.Request) (*Display, erro
 // OpenNative is like Open for a window system, with the app's Display*,
 // wl_display*, gbm_device* or HDC. Mesa is steered there through its variables, as
 // [egl.Library.Open] describes. A gbm_device stays on the card that the app has opened.
-func (s *Selector) OpenNative(ctx context.Context, req policy.Request, platform egl.Platform, nativeDisplay uintptr) (*Display, error) {
+func (s *Selector) OpenNative(
+	ctx context.Context, req policy.Request, platform egl.Platform, nativeDisplay uintptr,
+) (*Display, error) {
 	plan, err := s.informedPlan(ctx, req, lacksFacts)
 	if err != nil {
 		return nil, err
@@ -55,10 +57,13 @@ func (s *Selector) OpenNative(ctx context.Context, req policy.Request, platform 
 }
 
 // openFirst returns the first display that open gives for a candidate.
-func (s *Selector) openFirst(ctx context.Context, plan *Plan, open func(Candidate) (*egl.Display, error)) (*Display, error) {
+func (s *Selector) openFirst(
+	ctx context.Context, plan *Plan, open func(Candidate) (*egl.Display, error),
+) (*Display, error) {
 	var display *egl.Display
 	choice, err := s.choose(ctx, plan, func(c Candidate) (warning string, err error) {
-		if display, err = open(c); err != nil {
+		display, err = open(c)
+		if err != nil {
 			return "", err
 		}
 		_, reason := display.Verified()
@@ -98,7 +103,8 @@ func (j job) open(platform egl.Platform, nativeDisplay uintptr) (*egl.Display, *
 	if err != nil {
 		return nil, nil, fmt.Errorf("%w: %w", ErrLibrary, err)
 	}
-	display, err := library.Open(egl.Target{GPU: j.GPU, Attribs: j.Attribs, Platform: platform, NativeDisplay: nativeDisplay})
+	target := egl.Target{GPU: j.GPU, Attribs: j.Attribs, Platform: platform, NativeDisplay: nativeDisplay}
+	display, err := library.Open(target)
 	return display, library, err
 }
 
@@ -110,7 +116,8 @@ func unverified(c Candidate, reason string) string {
 }
 
 // lacksBackend reports whether a candidate failed only for want of its backend in the
-// EGL library, which says nothing of its GPU. A probe's error is no more than its text.
+// EGL library, which says nothing of its GPU. Package egl exports no error for this, so
+// a test ties the text to it.
 func lacksBackend(err error) bool {
 	return strings.Contains(err.Error(), "_ANGLE is not available in this library")
 }

@@ -63,7 +63,8 @@ func TestOpenTellsIdenticalCardsApart(t *testing.T) {
 		}
 		handles[dpy.Handle()] = true
 	}
-	if wantUsed(t, vulkan, gpus[2], gpus[1], gpus[2]); len(handles) != 4 {
+	wantUsed(t, vulkan, gpus[2], gpus[1], gpus[2])
+	if len(handles) != 4 {
 		t.Errorf("got %d displays, want 4", len(handles))
 	}
 }
@@ -229,7 +230,8 @@ func TestProbeLeavesADisplayInUseAlone(t *testing.T) {
 					check(t, err)
 				}
 				report, err := sel.Probe(t.Context(), tc.req)
-				if check(t, err); report.Candidate.String() != dpy.Candidate.String() {
+				check(t, err)
+				if report.Candidate.String() != dpy.Candidate.String() {
 					t.Errorf("%v is in use, but the probe gave %+v", dpy.Candidate, report)
 				}
 			}))
@@ -252,7 +254,8 @@ func TestOpenIsSafeForConcurrentUse(t *testing.T) {
 				return
 			}
 			renderer, err := dpy.Probe()
-			if err = errors.Join(err, dpy.Close()); err != nil || !strings.Contains(renderer, want.Vendor) {
+			err = errors.Join(err, dpy.Close())
+			if err != nil || !strings.Contains(renderer, want.Vendor) {
 				t.Errorf("%s drew on %q: %v", want.ID, renderer, err)
 			}
 		})
@@ -281,7 +284,8 @@ func TestAnX11WindowShowsAFrame(t *testing.T) {
 			orange := color.RGBA{R: 255, G: 128, A: 255}
 			window.Paint(dpy.Handle(), dpy.ProcAddress, orange)
 			window.Await(orange)
-			if check(t, dpy.Close()); dpy.Candidate.GPU.ID != tc.want {
+			check(t, dpy.Close())
+			if dpy.Candidate.GPU.ID != tc.want {
 				t.Errorf("drew on %v", dpy.Candidate)
 			}
 		})

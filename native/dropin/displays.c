@@ -6,14 +6,14 @@
 #include "../libgpuselect/ending.h"
 #include "dropin.h"
 
-// The platform of eglGetDisplay, for recall.
+// The platform of eglGetDisplay, for remembered_display.
 enum { NO_PLATFORM };
 
 // The display that the program named for the thread's context, or zero if it has none.
 static _Thread_local word current_display;
 
-// is_ours reports whether a call uses something that the drop-in adds to the driver.
-static bool is_ours(uint32_t platform, word native, const intptr_t *attributes) {
+// uses_an_addition reports whether a call uses something that the drop-in adds to the driver.
+static bool uses_an_addition(uint32_t platform, word native, const intptr_t *attributes) {
 	for (const intptr_t *name = attributes; name && *name != EGL_NONE; name += 2)
 		if (*name == EGL_DEVICE || *name == EGL_POWER_PREFERENCE || *name == EGL_DEVICE_ID_HIGH ||
 		    *name == EGL_DEVICE_ID_LOW || *name == EGL_DISPLAY_KEY)
@@ -33,8 +33,8 @@ static bool is_ours(uint32_t platform, word native, const intptr_t *attributes) 
 	return false;
 }
 
-// give hands the program what the Go half has answered.
-static word give(const struct call *call, const struct answer *answer) {
+// return_answer hands the program what the Go half has answered.
+static word return_answer(const struct call *call, const struct answer *answer) {
 	if (answer->error)
 		return fail(call, (int32_t)answer->error, answer->cause);
 	if (answer->handle && !hold(answer->handle))
@@ -45,7 +45,7 @@ static word give(const struct call *call, const struct answer *answer) {
 word get_display(struct call *call) {
 	word native = call->arg[0];
 	if (!go_can_run())
-		return recall(NO_PLATFORM, native) ? succeed(recall(NO_PLATFORM, native)) : forward(call);
+		return remembered_display(NO_PLATFORM, native) ? succeed(remembered_display(NO_PLATFORM, native)) : forward(call);
 	// The system's EGL refuses a native display that it does not recognise.
 	if (native && !driver_is_angle() && !forward(call))
 		return 0;
@@ -53,7 +53,7 @@ word get_display(struct call *call) {
 	IN_GO(core->get_display(&answer, native));
 	if (answer.handle)
 		remember_call(NO_PLATFORM, native, answer.handle);
-	return give(call, &answer);
+	return return_answer(call, &answer);
 }
 
 // get_without_go gives a display that was prepared before the fork, or else the driver's.
@@ -61,14 +61,14 @@ static word get_without_go(const struct call *call, const intptr_t *attributes) 
 	uint32_t platform = (uint32_t)call->arg[0];
 	word native = call->arg[1];
 	bool is_bare = !attributes || *attributes == EGL_NONE;
-	if (is_bare && recall(platform, native))
-		return succeed(recall(platform, native));
+	if (is_bare && remembered_display(platform, native))
+		return succeed(remembered_display(platform, native));
 	const struct device *device = platform == EGL_PLATFORM_DEVICE ? find_device(native) : NULL;
 	if (device && device->extensions)
 		return device->display ? succeed(device->display)
 		                       : fail(call, EGL_BAD_MATCH, "the driver cannot reach the device");
 	bool is_angles = platform == EGL_PLATFORM_ANGLE || platform == EGL_PLATFORM_ANGLE_2014;
-	if (driver_is_angle() ? platform == EGL_PLATFORM_X11 && is_ours(platform, native, NULL) : is_angles)
+	if (driver_is_angle() ? platform == EGL_PLATFORM_X11 && uses_an_addition(platform, native, NULL) : is_angles)
 		return CALL_DRIVER(eglGetDisplay, native);
 	return forward(call);
 }
@@ -77,13 +77,13 @@ static word get_with_go(const struct call *call, const intptr_t *attributes) {
 	uint32_t platform = (uint32_t)call->arg[0];
 	word native = call->arg[1];
 	// Of a call that is all the driver's, the driver is the judge.
-	if (!is_ours(platform, native, attributes) && driver_function(call->command) && !forward(call))
+	if (!uses_an_addition(platform, native, attributes) && driver_function(call->command) && !forward(call))
 		return 0;
 	struct answer answer = {0};
 	IN_GO(core->get_platform_display(&answer, platform, native, attributes));
 	if (answer.handle && (!attributes || *attributes == EGL_NONE))
 		remember_call(platform, native, answer.handle);
-	return give(call, &answer);
+	return return_answer(call, &answer);
 }
 
 // widen returns a list of EGLints as EGLAttribs, for the caller to free.
@@ -102,15 +102,16 @@ word get_platform_display(struct call *call) {
 	const intptr_t *attributes = (const intptr_t *)call->arg[2];
 	intptr_t *wide = NULL;
 	if (attributes && call->command == eglGetPlatformDisplayEXT_command) {
-		attributes = wide = widen((const int32_t *)call->arg[2]);
+		wide = widen((const int32_t *)call->arg[2]);
 		if (!wide)
 			return fail(call, EGL_BAD_ALLOC, "out of memory");
+		attributes = wide;
 	}
 	word handle = go_can_run() ? get_with_go(call, attributes) : get_without_go(call, attributes);
 	free(wide);
 
-	struct held *display = hold(handle);
-	if (display && platform == EGL_PLATFORM_X11 && is_ours(platform, call->arg[1], NULL))
+	struct held_display *display = hold(handle);
+	if (display && platform == EGL_PLATFORM_X11 && uses_an_addition(platform, call->arg[1], NULL))
 		display->takes_x11_pointers = true;
 	const struct device *device = platform == EGL_PLATFORM_DEVICE ? find_device(call->arg[1]) : NULL;
 	if (display && device && (!device->extensions || device->display_names_gpu))
@@ -126,7 +127,7 @@ void say_not_steered(void) {
 		      stderr);
 }
 
-static word initialize_without_go(const struct call *call, const struct held *display) {
+static word initialize_without_go(const struct call *call, const struct held_display *display) {
 	if (process_is_ending())
 		return fail(call, EGL_NOT_INITIALIZED, "the process is ending");
 	if (!display || !display->is_steered)
@@ -135,7 +136,7 @@ static word initialize_without_go(const struct call *call, const struct held *di
 }
 
 word initialize(struct call *call) {
-	struct held *display = find_held(call->arg[0]);
+	struct held_display *display = find_held(call->arg[0]);
 	if (!go_can_run())
 		return initialize_without_go(call, display);
 	struct answer answer = {0};
@@ -192,7 +193,7 @@ word get_current_display(struct call *call) {
 word label_object(struct call *call) {
 	uint32_t type = (uint32_t)call->arg[1];
 	word object = call->arg[2], label = call->arg[3];
-	struct held *display = type == EGL_OBJECT_DISPLAY ? find_held(object) : NULL;
+	struct held_display *display = type == EGL_OBJECT_DISPLAY ? find_held(object) : NULL;
 	if (display)
 		call->arg[2] = display->real;
 	word result = forward(call);
@@ -217,7 +218,7 @@ static int32_t *narrow(const intptr_t *list) {
 // Under EGL_EXT_platform_x11, which the drop-in adds to ANGLE, a window or a pixmap
 // comes by its address. ANGLE takes that for the XID, as its older functions rightly do.
 word create_platform_surface(struct call *call) {
-	const struct held *display = find_held(call->arg[0]);
+	const struct held_display *display = find_held(call->arg[0]);
 	if (!display || !display->takes_x11_pointers)
 		return forward(call);
 	enum command asked = call->command;

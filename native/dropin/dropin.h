@@ -84,17 +84,17 @@ bool driver_is_angle(void);
 bool go_can_run(void);
 
 // held.c
-struct held {
-	struct held *next;
+struct held_display {
+	struct held_display *next;
 	word handle;
 	_Atomic word real, label;
 	atomic_bool takes_x11_pointers, is_steered;
 };
-struct held *find_held(word handle);
-struct held *hold(word handle);
+struct held_display *find_held(word handle);
+struct held_display *hold(word handle);
 word real_display(word handle);
 void remember_call(word platform, word native, word handle);
-word recall(word platform, word native);
+word remembered_display(word platform, word native);
 
 // displays.c
 hook get_display, get_platform_display, initialize, terminate, query_string;

@@ -6,7 +6,7 @@
 #include "dropin.h"
 
 // Whether this thread is within a call of the program's.
-static _Thread_local bool busy;
+static _Thread_local bool within_call;
 static _Thread_local int32_t own_error = EGL_SUCCESS;
 _Thread_local word thread_label;
 
@@ -57,7 +57,7 @@ static void tell_debug_callback(const struct call *call, int32_t error, const ch
 		return;
 	CALL_DRIVER(eglQueryDebugKHR, EGL_DEBUG_CALLBACK, (word)&callback);
 	CALL_DRIVER(eglQueryDebugKHR, EGL_DEBUG_MSG_ERROR, (word)&wanted);
-	const struct held *display = find_held(call->arg[0]);
+	const struct held_display *display = find_held(call->arg[0]);
 	if (callback && wanted) // cppcheck-suppress knownConditionTrueFalse ; the driver has set them
 		((function)callback)(error, (word)command_name(call->command), EGL_DEBUG_MSG_ERROR, thread_label,
 		                     display ? display->label : 0, (word)cause);
@@ -88,14 +88,14 @@ word forward(const struct call *call) {
 
 // enter begins a call of the program's, and reports whether there is a driver.
 static bool enter(void) {
-	busy = true;
+	within_call = true;
 	own_error = EGL_SUCCESS;
 	return start();
 }
 
 static word dispatch(word a, word b, word c, word d, word e, word f, enum command command) {
 	struct call call = {command, {a, b, c, d, e, f}};
-	if (is_drivers_call(busy, NULL))
+	if (is_drivers_call(within_call, NULL))
 		return invoke(system_function(command_name(command)), a, call.arg);
 	word result = 0;
 	if (!enter())
@@ -106,7 +106,7 @@ static word dispatch(word a, word b, word c, word d, word e, word f, enum comman
 		result = hooks[command](&call);
 	else
 		result = forward(&call);
-	busy = false;
+	within_call = false;
 	return result;
 }
 
@@ -127,20 +127,20 @@ static const function entries[COMMANDS] = {
 
 // An error of the driver's is the later one, since fail clears it.
 EXPORT int32_t eglGetError(void) {
-	if (is_drivers_call(busy, NULL)) {
+	if (is_drivers_call(within_call, NULL)) {
 		function systems = system_function("eglGetError");
 		return systems ? (int32_t)systems(0, 0, 0, 0, 0, 0) : EGL_NOT_INITIALIZED;
 	}
 	int32_t own = own_error;
 	enter();
 	int32_t drivers = take_driver_error();
-	busy = false;
+	within_call = false;
 	return drivers != EGL_SUCCESS ? drivers : own;
 }
 
 // find_gl is eglGetProcAddress for the drop-in's libGLESv2, whose calls leave EGL's error alone.
 static function find_gl(const char *name) {
-	if (is_drivers_call(busy, NULL))
+	if (is_drivers_call(within_call, NULL))
 		return system_function(name);
 	int32_t error = eglGetError();
 	function found = driver_proc_address(name);
@@ -167,9 +167,9 @@ static function find(const char *name) {
 EXPORT function eglGetProcAddress(const char *name) {
 	if (name && !strcmp(name, FIND_GL))
 		return (function)(void *)find_gl;
-	if (is_drivers_call(busy, __builtin_return_address(0)))
+	if (is_drivers_call(within_call, __builtin_return_address(0)))
 		return name ? system_function(name) : NULL;
 	function found = enter() ? find(name ? name : "") : NULL;
-	busy = false;
+	within_call = false;
 	return found;
 }

@@ -7,7 +7,8 @@ void *eglGetProcAddress(const char *name);
 // These cover the integers of glCopyImageSubData and the floats of
 // glPrimitiveBoundingBox, the longest lists. No function returns a float.
 #define PARAMETERS \
-	word a, word b, word c, word d, word e, word f, word g, word h, word i, word j, word k, word l, word m, word n, word o, \
+	word a, word b, word c, word d, word e, word f, word g, word h, \
+	word i, word j, word k, word l, word m, word n, word o, \
 	double p, double q, double r, double s, double t, double u, double v, double w
 #define ARGUMENTS a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w
 typedef word (*function)(PARAMETERS);
@@ -33,5 +34,6 @@ static function find(const char *name) {
 		function found = find(#name); \
 		return found ? (name##_slot = found)(ARGUMENTS) : 0; \
 	} \
-	__asm__(".pushsection .text; .balign 16; .globl " #name "; .type " #name ", %function; " #name ": " JUMP(#name "_slot") "; .popsection");
+	__asm__(".pushsection .text; .balign 16; .globl " #name "; .type " #name ", %function; " \
+	        #name ": " JUMP(#name "_slot") "; .popsection");
 #include FUNCTIONS

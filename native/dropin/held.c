@@ -4,18 +4,18 @@
 
 #include "dropin.h"
 
-static struct held *_Atomic displays;
+static struct held_display *_Atomic displays;
 
-struct held *find_held(word handle) {
-	struct held *display = displays;
+struct held_display *find_held(word handle) {
+	struct held_display *display = displays;
 	while (display && display->handle != handle)
 		display = display->next;
 	return display;
 }
 
 // hold returns NULL for no display, and if there is no memory.
-struct held *hold(word handle) {
-	struct held *first = displays, *display = find_held(handle);
+struct held_display *hold(word handle) {
+	struct held_display *first = displays, *display = find_held(handle);
 	if (display || !handle)
 		return display;
 	display = calloc(1, sizeof *display);
@@ -33,7 +33,7 @@ struct held *hold(word handle) {
 // The program gets the display of the first candidate. If that then fails to
 // initialise, its handle stands for the display of the candidate that did not.
 word real_display(word handle) {
-	const struct held *display = find_held(handle);
+	const struct held_display *display = find_held(handle);
 	return display ? display->real : handle;
 }
 
@@ -45,7 +45,7 @@ struct known_call {
 
 static struct known_call *_Atomic calls;
 
-word recall(word platform, word native) {
+word remembered_display(word platform, word native) {
 	for (const struct known_call *call = calls; call; call = call->next)
 		if (call->platform == platform && call->native == native)
 			return call->handle;
@@ -53,7 +53,7 @@ word recall(word platform, word native) {
 }
 
 void remember_call(word platform, word native, word handle) {
-	if (recall(platform, native) == handle)
+	if (remembered_display(platform, native) == handle)
 		return;
 	struct known_call *call = malloc(sizeof *call);
 	if (!call)

@@ -18,11 +18,13 @@ int main(int argc, char **argv) {
 		gpuselect_close(gpu);
 		return 1;
 	}
-	printf("%s on %s: %s\n", gpuselect_text(gpu, GPUSELECT_GPU), gpuselect_text(gpu, GPUSELECT_BACKEND), gpuselect_text(gpu, GPUSELECT_REASON));
+	printf("%s on %s: %s\n", gpuselect_text(gpu, GPUSELECT_GPU), gpuselect_text(gpu, GPUSELECT_BACKEND),
+	       gpuselect_text(gpu, GPUSELECT_REASON));
 	if (*gpuselect_text(gpu, GPUSELECT_WARNINGS))
 		fprintf(stderr, "%s\n", gpuselect_text(gpu, GPUSELECT_WARNINGS));
 
-	const EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT, EGL_GREEN_SIZE, 8, EGL_NONE};
+	const EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT,
+	                         EGL_GREEN_SIZE, 8, EGL_NONE};
 	const EGLint size[] = {EGL_WIDTH, 1, EGL_HEIGHT, 1, EGL_NONE}, version[] = {EGL_CONTEXT_CLIENT_VERSION, 2, EGL_NONE};
 	EGLConfig config = NULL;
 	EGLint count;

@@ -39,8 +39,11 @@ func start(options []string) (*setup.Settings, *selector.Selector, error) {
 	setup.FollowEnviron()
 	s := new(setup.Settings)
 	r := &s.Request
-	fields := map[string]*string{"app": &r.App, "user": &r.User, "power": (*string)(&r.Power), "backend": (*string)(&r.Backend), "gpu": &r.GPU,
-		"config": &s.Config, "root": &s.Root, "machine": &s.Machine, "library": &s.Library}
+	fields := map[string]*string{
+		"app": &r.App, "user": &r.User, "gpu": &r.GPU,
+		"power": (*string)(&r.Power), "backend": (*string)(&r.Backend),
+		"config": &s.Config, "root": &s.Root, "machine": &s.Machine, "library": &s.Library,
+	}
 	for pair := range slices.Chunk(options, 2) {
 		switch name := pair[0]; {
 		case fields[name] == nil && name != "tag":

@@ -20,13 +20,16 @@ func WhereToGetANGLE() string {
 // errNotLoaded is the error for the path that a name has led to.
 func errNotLoaded(name, path string, err error) error {
 	if name == "" && path == SystemName {
-		return fmt.Errorf("no EGL library: install the system's (libegl1 on Debian), put ANGLE's %s beside the program (%s), or name a library: %w", angleName(), WhereToGetANGLE(), err)
+		return fmt.Errorf("no EGL library: install the system's (libegl1 on Debian), "+
+			"put ANGLE's %s beside the program (%s), or name a library: %w", angleName(), WhereToGetANGLE(), err)
 	}
 	return fmt.Errorf("cannot load the EGL library %s: %w", path, err)
 }
 
 func errNoEGL(path string) error {
-	return fmt.Errorf("%s is not an EGL library: it has no eglGetProcAddress (Chromium, for one, ships an empty stub of this name); name the system's EGL or ANGLE's %s (%s)", path, angleName(), WhereToGetANGLE())
+	return fmt.Errorf("%s is not an EGL library: it has no eglGetProcAddress "+
+		"(Chromium, for one, ships an empty stub of this name); name the system's EGL or ANGLE's %s (%s)",
+		path, angleName(), WhereToGetANGLE())
 }
 
 func errNoCompanion(path string, err error) error {

@@ -19,16 +19,16 @@ type Attrib struct {
 	Strings []string
 }
 
-// A keeper holds the memory that attributes point to. ANGLE stores the pointers
+// An attribMemory holds the memory that attributes point to. ANGLE stores the pointers
 // and reads them at each eglInitialize, and it never frees a display, so the
 // memory is kept for good; equal values share one copy.
-type keeper struct {
+type attribMemory struct {
 	pinner          runtime.Pinner
 	buffers, arrays map[string]uintptr
 }
 
 // list returns attributes as EGLAttribs, ending in EGL_NONE.
-func (k *keeper) list(attribs []Attrib) []int64 {
+func (k *attribMemory) list(attribs []Attrib) []int64 {
 	if k.buffers == nil {
 		k.buffers, k.arrays = map[string]uintptr{}, map[string]uintptr{}
 	}
@@ -45,14 +45,14 @@ func (k *keeper) list(attribs []Attrib) []int64 {
 	return append(list, eglNone)
 }
 
-func (k *keeper) buffer(s string) uintptr {
+func (k *attribMemory) buffer(s string) uintptr {
 	if k.buffers[s] == 0 {
 		k.buffers[s] = k.pin(dl.CString(s))
 	}
 	return k.buffers[s]
 }
 
-func (k *keeper) array(all []string) uintptr {
+func (k *attribMemory) array(all []string) uintptr {
 	key := strings.Join(all, "\x00")
 	if k.arrays[key] == 0 {
 		array := make([]uintptr, len(all)+1)
@@ -64,7 +64,7 @@ func (k *keeper) array(all []string) uintptr {
 	return k.arrays[key]
 }
 
-func (k *keeper) pin(p unsafe.Pointer) uintptr {
+func (k *attribMemory) pin(p unsafe.Pointer) uintptr {
 	k.pinner.Pin(p)
 	return uintptr(p)
 }

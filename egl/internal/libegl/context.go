@@ -53,11 +53,15 @@ func (d *Driver) withContext(display uintptr, work func() error) error {
 	config, err := d.chooseConfig(display, eglPbufferBit)
 	if err == nil {
 		size := []int32{eglWidth, 1, eglHeight, 1, eglNone}
-		if surface, err = d.create("eglCreatePbufferSurface", display, config, uintptr(unsafe.Pointer(&size[0]))); err == nil {
+		surface, err = d.create("eglCreatePbufferSurface", display, config, uintptr(unsafe.Pointer(&size[0])))
+		if err == nil {
 			defer func() { _ = d.do("eglDestroySurface", display, surface) }()
 		}
-	} else if config, err = d.chooseConfig(display, 0); err != nil {
-		return err
+	} else {
+		config, err = d.chooseConfig(display, 0)
+		if err != nil {
+			return err
+		}
 	}
 	version := []int32{eglClientVersion, 2, eglNone}
 	context, err := d.create("eglCreateContext", display, config, 0, uintptr(unsafe.Pointer(&version[0])))
@@ -75,7 +79,8 @@ func (d *Driver) withContext(display uintptr, work func() error) error {
 func (d *Driver) chooseConfig(display uintptr, surfaces int32) (config uintptr, err error) {
 	want := []int32{eglSurfaceType, surfaces, eglRenderableType, eglES2Bit, eglNone}
 	var count int32
-	err = d.do("eglChooseConfig", display, uintptr(unsafe.Pointer(&want[0])), uintptr(unsafe.Pointer(&config)), 1, uintptr(unsafe.Pointer(&count)))
+	err = d.do("eglChooseConfig", display, uintptr(unsafe.Pointer(&want[0])),
+		uintptr(unsafe.Pointer(&config)), 1, uintptr(unsafe.Pointer(&count)))
 	if err == nil && count == 0 {
 		err = errors.New("the display has no config for OpenGL ES 2")
 	}

@@ -37,10 +37,10 @@ func (l *debugLog) attach(d *Driver) {
 	if l.control == 0 || l.query == 0 || !slices.Contains(d.extensions, "EGL_KHR_debug") {
 		return
 	}
-	l.callback = purego.NewCallback(l.hear)
+	l.callback = purego.NewCallback(l.onMessage)
 }
 
-func (l *debugLog) hear(code, command, kind, threadLabel, objectLabel, message uintptr) uintptr {
+func (l *debugLog) onMessage(code, command, kind, threadLabel, objectLabel, message uintptr) uintptr {
 	level := int32(kind) - debugCritical
 	if level < 0 || int(level) >= len(l.appWants) {
 		return 0

@@ -53,7 +53,9 @@ func (d *Driver) Devices() []Device {
 		return nil
 	}
 	handles := make([]uintptr, count)
-	if d.do("eglQueryDevicesEXT", uintptr(count), uintptr(unsafe.Pointer(&handles[0])), uintptr(unsafe.Pointer(&count))) != nil {
+	err := d.do("eglQueryDevicesEXT",
+		uintptr(count), uintptr(unsafe.Pointer(&handles[0])), uintptr(unsafe.Pointer(&count)))
+	if err != nil {
 		return nil
 	}
 	devices := make([]Device, count)
@@ -82,7 +84,9 @@ func (d *Driver) Identify(dev *Device) {
 	if dev.Has("EGL_EXT_device_persistent_id") {
 		var uuid [16]byte
 		var size int32
-		if d.do("eglQueryDeviceBinaryEXT", dev.Handle, deviceUUID, uintptr(len(uuid)), uintptr(unsafe.Pointer(&uuid)), uintptr(unsafe.Pointer(&size))) == nil {
+		err := d.do("eglQueryDeviceBinaryEXT", dev.Handle, deviceUUID,
+			uintptr(len(uuid)), uintptr(unsafe.Pointer(&uuid)), uintptr(unsafe.Pointer(&size)))
+		if err == nil {
 			dev.UUID = uuid
 		}
 	}
@@ -111,7 +115,10 @@ func (d *Driver) describe(handle uintptr) Device {
 		dev.Address = cardAddress("/sys/class/drm", text(drmDeviceFile))
 	}
 	if dev.Has("EGL_ANGLE_device_vulkan") {
-		in := vulkan.Instance{Handle: d.object(handle, vulkanInstance), ProcAddress: dl.Func(d.object(handle, vulkanProcAddress))}
+		in := vulkan.Instance{
+			Handle:      d.object(handle, vulkanInstance),
+			ProcAddress: dl.Func(d.object(handle, vulkanProcAddress)),
+		}
 		if physical := d.object(handle, vulkanPhysical); physical != 0 && in.Handle != 0 && in.ProcAddress != 0 {
 			dev.Vulkan = new(in.Describe(physical))
 		}

@@ -123,7 +123,8 @@ func (g *gles) useProgram() {
 	g.call("glLinkProgram", program)
 
 	var linked int32
-	if g.call("glGetProgramiv", program, glLinkStatus, uintptr(unsafe.Pointer(&linked))); linked == 0 && g.err == nil {
+	g.call("glGetProgramiv", program, glLinkStatus, uintptr(unsafe.Pointer(&linked)))
+	if linked == 0 && g.err == nil {
 		var log [512]byte
 		g.call("glGetProgramInfoLog", program, uintptr(len(log)), 0, uintptr(unsafe.Pointer(&log)))
 		g.err = fmt.Errorf("the test shaders did not link: %s", dl.Text(log[:]))

@@ -28,7 +28,7 @@ type Driver struct {
 	extensions []string
 	funcs      map[string]dl.Func
 	gbm        map[string]gbmDevice // by node
-	kept       keeper
+	kept       attribMemory
 	debug      debugLog
 	thread     thread
 }

@@ -84,7 +84,8 @@ func locate(name, home string) (string, error) {
 		if runtime.GOOS == "linux" {
 			return system, nil
 		}
-		return "", fmt.Errorf("no EGL library: put ANGLE's %s beside the program, in %s, or give its full path (%s): %w", beside, home, WhereToGetANGLE(), fs.ErrNotExist)
+		return "", fmt.Errorf("no EGL library: put ANGLE's %s beside the program, in %s, "+
+			"or give its full path (%s): %w", beside, home, WhereToGetANGLE(), fs.ErrNotExist)
 	case runtime.GOOS == "windows":
 		if home == "" {
 			return "", fmt.Errorf("EGL library %s: give a full path", name)

@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// nameThread gives the driver's thread the name by which native/dropin/egl.c tells
-// a driver's calls from the program's. The main thread's name is the process's.
+// nameThread gives the driver's thread the name by which native/dropin/system_linux.c
+// tells a driver's calls from the program's. The main thread's name is the process's.
 func nameThread() {
 	if unix.Gettid() != unix.Getpid() {
 		name := []byte("gpuselect/egl\x00")

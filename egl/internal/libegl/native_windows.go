@@ -30,7 +30,8 @@ func (d *Driver) describeNative(dev *Device) {
 	// Builds differ in how they name the extensions, so ask for each device.
 	if device := d.object(dev.Handle, d3d11Device); device != 0 {
 		if a, err := dxgi.DeviceAdapter(device); err == nil {
-			dev.Name, dev.VendorID, dev.DeviceID, dev.LUID, dev.Software = a.Description, a.VendorID, a.DeviceID, a.LUID, a.Software()
+			dev.Name, dev.VendorID, dev.DeviceID = a.Description, a.VendorID, a.DeviceID
+			dev.LUID, dev.Software = a.LUID, a.Software()
 		}
 	} else if device := d.object(dev.Handle, d3d9Device); device != 0 {
 		describeD3D9(dxgi.ObjectAt(device), dev)
@@ -61,7 +62,9 @@ func describeD3D9(device dxgi.Object, dev *Device) {
 	if d3d.Call(methodGetAdapterIdentifier, uintptr(creation.adapter), 0, uintptr(unsafe.Pointer(&id))) >= 0 {
 		dev.Name, dev.VendorID, dev.DeviceID = dl.Text(id.description[:]), id.vendorID, id.deviceID
 	}
-	iidDirect3D9Ex := windows.GUID{Data1: 0x02177241, Data2: 0x69fc, Data3: 0x400c, Data4: [8]byte{0x8f, 0xf1, 0x93, 0xa4, 0x4d, 0xf6, 0x86, 0x1d}}
+	iidDirect3D9Ex := windows.GUID{
+		Data1: 0x02177241, Data2: 0x69fc, Data3: 0x400c, Data4: [8]byte{0x8f, 0xf1, 0x93, 0xa4, 0x4d, 0xf6, 0x86, 0x1d},
+	}
 	if ex, err := d3d.QueryInterface(&iidDirect3D9Ex); err == nil {
 		defer ex.Release()
 		var luid uint64

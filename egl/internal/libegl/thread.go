@@ -7,19 +7,19 @@ import "runtime"
 // these calls would replace; and D3D9 makes a window that belongs to the
 // initialising thread, while a goroutine is soon on another.
 type thread struct {
-	work chan func()
-	bell bell
+	work   chan func()
+	wakeup wakeup
 }
 
 // run waits for work to be done on the thread, which starts on first use.
 func (t *thread) run(work func() error) error {
 	if t.work == nil {
-		t.work, t.bell = make(chan func(), 1), newBell()
+		t.work, t.wakeup = make(chan func(), 1), newWakeup()
 		go t.serve()
 	}
 	done := make(chan error, 1)
 	t.work <- func() { done <- work() }
-	t.bell.ring()
+	t.wakeup.signal()
 	return <-done
 }
 
@@ -27,7 +27,7 @@ func (t *thread) serve() {
 	runtime.LockOSThread()
 	nameThread()
 	for {
-		t.bell.wait()
+		t.wakeup.wait()
 		(<-t.work)()
 	}
 }

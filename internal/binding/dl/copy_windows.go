@@ -48,7 +48,9 @@ func sweep(name string) {
 			continue
 		}
 		dir := filepath.Join(os.TempDir(), entry.Name())
-		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > beingMade && os.Remove(filepath.Join(dir, name)) == nil {
+		info, err := entry.Info()
+		isFinished := err == nil && time.Since(info.ModTime()) > beingMade
+		if isFinished && os.Remove(filepath.Join(dir, name)) == nil {
 			_ = os.RemoveAll(dir)
 		}
 	}

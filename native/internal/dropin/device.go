@@ -42,7 +42,7 @@ func (d *dropIn) devices() ([]egl.Device, error) {
 		return nil, err
 	}
 	var devices []egl.Device
-	rank := map[egl.Device]uint{} // as which the -1 of one that is not in the plan comes last
+	rank := map[egl.Device]uint{} // unsigned, so the -1 of a device that is not in the plan sorts last
 	for _, device := range d.library.Devices() {
 		gpu, known := d.library.DeviceGPU(device)
 		isIt := func(c selector.Candidate) bool { return c.GPU.ID == gpu.ID }

@@ -91,16 +91,16 @@ func (d *dropIn) get(platform egl.Platform, native uintptr, attribs egl.Attribs)
 	if d.byHandle[known.handle] == nil {
 		d.byHandle[known.handle] = &display{call: known.call, onGBM: platform == egl.PlatformGBM}
 	}
-	if err := d.byHandle[known.handle].serve(known.call); err != nil {
+	if err := d.byHandle[known.handle].useCall(known.call); err != nil {
 		d.say(err.Error())
 		return 0, err
 	}
 	return known.handle, nil
 }
 
-// serve settles which of the calls that lead to one display decides on its GPU: the
+// useCall settles which of the calls that lead to one display decides on its GPU: the
 // last before eglInitialize, but an explicit device is never exchanged.
-func (s *display) serve(call *egl.Call) error {
+func (s *display) useCall(call *egl.Call) error {
 	switch {
 	case s.call == call, s.call.Explicit && !call.Explicit:
 	case !s.live:

@@ -44,7 +44,7 @@ func (h *handover) requestOf(args []string, sel *selector.Selector) (policy.Requ
 	if slices.ContainsFunc(started, func(name string) bool { return name != "" && ident.AppName(name) == self.Name }) {
 		return h.Request, nil
 	}
-	// The tags and the user describe the whole instance, and the wishes only its first program.
+	// The tags and the user describe the whole instance, and the rest only its first program.
 	nameless := policy.Request{Tags: h.Request.Tags, User: h.Request.User}
 	own := nameless
 	own.App, own.Aliases = self.Name, self.Aliases

@@ -20,5 +20,11 @@ func platformOf(native uintptr) egl.Platform {
 	}
 	var info struct{ file, base, symbol, address uintptr }
 	dl.Library(purego.RTLD_DEFAULT).Func("dladdr").Call(*dl.At[uintptr](native), uintptr(unsafe.Pointer(&info)))
-	return map[string]egl.Platform{"wl_display_interface": egl.PlatformWayland, "gbm_create_device": egl.PlatformGBM}[dl.String(info.symbol)]
+	switch dl.String(info.symbol) {
+	case "wl_display_interface":
+		return egl.PlatformWayland
+	case "gbm_create_device":
+		return egl.PlatformGBM
+	}
+	return 0
 }

@@ -32,7 +32,7 @@ func TestRenderersName(t *testing.T) {
 		{"Automatic Renderer", []hw.GPU{iris}, ""},
 	} {
 		var id identity
-		id.hear(c.renderer)
+		id.addRenderer(c.renderer)
 		if got, _ := whichGPU(c.gpus, id); got.ID != c.want {
 			t.Errorf("%q is %q, want %q", c.renderer, got.ID, c.want)
 		}
@@ -48,18 +48,18 @@ func TestJudge(t *testing.T) {
 		id   identity
 		want evidence
 	}{
-		"its address":                 {cardA, identity{pci: rtx, address: cardA.Address}, same},
-		"its twin's address":          {cardA, identity{pci: rtx, address: cardB.Address}, differs},
-		"another card at its address": {cardA, identity{pci: rtx + 1, address: cardA.Address}, differs},
-		"IDs that a twin shares":      {cardA, identity{pci: rtx}, alike},
-		"IDs that it alone has":       {iris, identity{pci: pciID(&iris)}, same},
-		"its UUID":                    {known, identity{pci: rtx, uuid: known.UUID}, same},
-		"its twin's UUID":             {cardA, identity{pci: rtx, uuid: known.UUID}, differs},
-		"another driver's UUID":       {known, identity{pci: rtx, uuid: hw.UUID{2}}, alike},
-		"nothing":                     {iris, identity{}, silent},
-		"nothing, for software":       {hw.Software(), identity{}, silent},
+		"its address":                 {cardA, identity{pci: rtx, address: cardA.Address}, sameGPU},
+		"its twin's address":          {cardA, identity{pci: rtx, address: cardB.Address}, otherGPU},
+		"another card at its address": {cardA, identity{pci: rtx + 1, address: cardA.Address}, otherGPU},
+		"IDs that a twin shares":      {cardA, identity{pci: rtx}, sameModel},
+		"IDs that it alone has":       {iris, identity{pci: pciID(&iris)}, sameGPU},
+		"its UUID":                    {known, identity{pci: rtx, uuid: known.UUID}, sameGPU},
+		"its twin's UUID":             {cardA, identity{pci: rtx, uuid: known.UUID}, otherGPU},
+		"another driver's UUID":       {known, identity{pci: rtx, uuid: hw.UUID{2}}, sameModel},
+		"nothing":                     {iris, identity{}, noEvidence},
+		"nothing, for software":       {hw.Software(), identity{}, noEvidence},
 	} {
-		if got, _ := judge([]hw.GPU{iris, cardA, known}, &c.gpu, c.id); got != c.want {
+		if got, _ := compareAmong([]hw.GPU{iris, cardA, known}, &c.gpu, c.id); got != c.want {
 			t.Errorf("%s: evidence %d, want %d", name, got, c.want)
 		}
 	}

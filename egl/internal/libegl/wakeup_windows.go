@@ -8,33 +8,38 @@ import (
 	"github.com/gpuselect/gpuselect/internal/binding/dl"
 )
 
-// A bell lets a thread wait for work and still answer its windows' messages.
-// Another thread that sent one would otherwise wait for ever. The zero bell,
+// A wakeup lets a thread wait for work and still answer its windows' messages.
+// Another thread that sent one would otherwise wait for ever. The zero wakeup,
 // for a system without user32.dll, does not wait.
-type bell struct {
+type wakeup struct {
 	event                   windows.Handle
 	waitAny, peek, dispatch dl.Func
 }
 
-func newBell() bell {
+func newWakeup() wakeup {
 	user32, err := dl.Open("user32.dll")
 	if err != nil {
-		return bell{}
+		return wakeup{}
 	}
 	event, err := windows.CreateEvent(nil, 0, 0, nil)
 	if err != nil {
-		return bell{}
+		return wakeup{}
 	}
-	return bell{event, user32.Func("MsgWaitForMultipleObjects"), user32.Func("PeekMessageW"), user32.Func("DispatchMessageW")}
+	return wakeup{
+		event:    event,
+		waitAny:  user32.Func("MsgWaitForMultipleObjects"),
+		peek:     user32.Func("PeekMessageW"),
+		dispatch: user32.Func("DispatchMessageW"),
+	}
 }
 
-func (b bell) ring() {
+func (b wakeup) signal() {
 	if b.event != 0 {
 		_ = windows.SetEvent(b.event) // fails only for a bad handle
 	}
 }
 
-func (b bell) wait() {
+func (b wakeup) wait() {
 	const allInput, remove, messageArrived = 0x04FF, 1, windows.WAIT_OBJECT_0 + 1
 	for b.event != 0 {
 		var message [6]uintptr
