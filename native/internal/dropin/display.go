@@ -157,7 +157,11 @@ func warningsOf(opened *selector.Display, onGBM bool) []string {
 func (d *dropIn) namesGPU(handle uintptr) (uintptr, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return namesItsGPU(d.byHandle[handle].opened.Display), nil
+	opened := d.byHandle[handle].opened
+	if opened == nil {
+		return 0, nil // another thread has ended the display, and got it again by another call
+	}
+	return namesItsGPU(opened.Display), nil
 }
 
 // namesItsGPU returns 1 or 0, for C.
