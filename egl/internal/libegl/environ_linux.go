@@ -8,7 +8,12 @@ import (
 
 // Setenv changes the environment as C sees it, which is the driver's, and leaves
 // Go's own copy alone. It touches no variable that is right already.
+// It holds dl.EnvironLock until restore is called.
 func (*Driver) Setenv(variables []Variable) (restore func()) {
+	if len(variables) == 0 {
+		return func() {}
+	}
+	dl.EnvironLock.Lock()
 	var undo []func()
 	for _, v := range variables {
 		before := libc("getenv").Call(uintptr(dl.CString(v.Name)))
@@ -23,6 +28,7 @@ func (*Driver) Setenv(variables []Variable) (restore func()) {
 		for _, f := range undo {
 			f()
 		}
+		dl.EnvironLock.Unlock()
 	}
 }
 

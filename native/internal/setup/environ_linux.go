@@ -13,6 +13,8 @@ import (
 // FollowEnviron shows Go the variables that the C program has set or removed. Go
 // would otherwise see only those with which the process began.
 func FollowEnviron() {
+	dl.EnvironLock.Lock()
+	defer dl.EnvironLock.Unlock()
 	var current []string
 	if list := *dl.At[uintptr](uintptr(dl.Library(purego.RTLD_DEFAULT).Func("environ"))); list != 0 {
 		current = dl.Strings(list)
