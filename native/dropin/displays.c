@@ -6,8 +6,8 @@
 #include "../libgpuselect/ending.h"
 #include "dropin.h"
 
-// The platform of eglGetDisplay, for remembered_display.
-enum { NO_PLATFORM };
+// The platform of eglGetDisplay, for remembered_display. No EGLenum has this value.
+#define NO_PLATFORM UINTPTR_MAX
 
 // The display that the program named for the thread's context, or zero if it has none.
 static _Thread_local word current_display;

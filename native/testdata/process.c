@@ -81,6 +81,7 @@ static void work(const char *then, EGLDisplay parents) {
 			draw(!strcmp(then, "parents") ? parents : surfaceless());
 	}
 	assert(!parents || parents == surfaceless());
+	assert(!eglGetPlatformDisplay(0, NULL, NULL)); // zero is no platform
 	exit(0);
 }
 
@@ -92,6 +93,8 @@ static int fork_workers(const char *first, const char *then) {
 		first_device();
 	else
 		display = surfaceless();
+	if (!strcmp(first, "get"))
+		eglGetDisplay(EGL_DEFAULT_DISPLAY);
 	if (!strcmp(first, "draw"))
 		draw(display);
 	int status = 0;
