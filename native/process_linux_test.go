@@ -2,6 +2,7 @@ package native
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -58,7 +59,11 @@ func TestUnderALimitOnMemoryTheDriverStillDraws(t *testing.T) {
 	rig.Mesa(t)
 	// Each thread's stack and heap count too.
 	m.env = append(m.env, "LIBGL_ALWAYS_SOFTWARE=1", "LP_NUM_THREADS=1", "MALLOC_ARENA_MAX=1")
+	// The request is JSON, which writes both odd characters with a backslash.
+	oddFolder := filepath.Join(t.TempDir(), `R&D "new"`)
+	check(t, os.Symlink(filepath.Dir(rig.ANGLE(t)), oddFolder))
 	for _, tc := range []struct{ library, kibibytes, renderer, warning string }{
+		{oddFolder, "1000000", intel.Name, "leaves less than 4 GiB"},
 		{"", "1000000", "with llvmpipe", "leaves less than 4 GiB"},
 		{rig.ANGLE(t), "1000000", intel.Name, "leaves less than 4 GiB"},
 		{rig.ANGLE(t), "8000000", intel.Name, ""},

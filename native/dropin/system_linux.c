@@ -104,16 +104,39 @@ static void *open_system(void) {
 	return library;
 }
 
+// unquote copies a JSON string up to its closing quote, and returns the length of the
+// copy. That is zero if the string does not fit, or if it has another escape than those
+// that Go writes for printable characters.
+static size_t unquote(const char *json, char *out, size_t room) {
+	size_t length = 0;
+	while (*json && *json != '"' && length < room) {
+		unsigned code = 0;
+		int used = 0;
+		if (*json != '\\') {
+			out[length++] = *json++;
+		} else if (json[1] == '\\' || json[1] == '"') {
+			out[length++] = json[1];
+			json += 2;
+		} else if (sscanf(json, "\\u%4x%n", &code, &used) == 1 && code < 0x80) {
+			out[length++] = (char)code;
+			json += used;
+		} else {
+			return 0;
+		}
+	}
+	return *json == '"' ? length : 0;
+}
+
 // open_handed_over loads the library that `gpuselect run` has named, as a file or a folder.
 static void *open_handed_over(void) {
 	const char *request = getenv("GPUSELECT_REQUEST"), *key = "\"library\":\"";
-	const char *path = request ? strstr(request, key) : NULL;
-	if (!path)
+	const char *field = request ? strstr(request, key) : NULL;
+	char path[PATH_MAX] = "";
+	size_t length = field ? unquote(field + strlen(key), path, sizeof path) : 0;
+	if (!length)
 		return NULL;
-	path += strlen(key);
-	size_t length = strcspn(path, "\"");
-	void *library = length ? open_driver(path, length, "") : NULL;
-	return library || !length ? library : open_driver(path, length, "/libEGL.so");
+	void *library = open_driver(path, length, "");
+	return library ? library : open_driver(path, length, "/libEGL.so");
 }
 
 // load_driver_without_core looks where package eglfile does, but cannot read the policy.
