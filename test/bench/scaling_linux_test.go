@@ -57,7 +57,7 @@ func BenchmarkScaling(b *testing.B) {
 		{"check of a list", 20_000, []string{"check", "list.yaml"}, func(n int) files {
 			return files{"list.yaml": "rules:\n  - gpu: {kind: discrete}\n    when:\n      app:\n" + numbered(n, "        - app-%d\n")}
 		}},
-		{"plan of drop-ins", 5000, []string{"plan", "--app", "cad"}, func(n int) files {
+		{"plan of fragments", 5000, []string{"plan", "--app", "cad"}, func(n int) files {
 			all := files{}
 			for i := range n {
 				all[fmt.Sprintf("gpuselect/policy.d/%05d.yaml", i)] = fmt.Sprintf("rules: [{when: {app: app-%d}, gpu: {kind: discrete}}]\n", i)
