@@ -93,7 +93,8 @@ func doubtLavapipe(g *goal, o outcome) Doubt {
 	case g.usesDropIn():
 		return doubtHiding(g, o)
 	default:
-		return doubt("hiding the hardware takes lavapipe and Mesa's Vulkan layer, or a loader from %s", loader.FilteringLoader)
+		const why = "hiding the hardware takes lavapipe and Mesa's Vulkan layer, or a loader from "
+		return Doubt{Why: why + loader.FilteringLoader}
 	}
 	return Doubt{}
 }
