@@ -32,6 +32,7 @@ type Call struct {
 	platform Platform
 	native   uintptr
 	attribs  Attribs
+	pointees pointees
 	// routes spares Open the search that GetDisplay has made. The ledger's lock guards it.
 	routes map[string]callRoute
 }
@@ -42,7 +43,7 @@ type callRoute struct {
 }
 
 // ReadCall checks the arguments of [Library.GetPlatformDisplay] as that does.
-// What they point to must last until the last [Call.Open].
+// The native display must last until the last [Call.Open].
 func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Attribs) (*Call, error) {
 	r, err := parseRequest(platform, nativeDisplay, attribs)
 	if err != nil {
@@ -67,6 +68,7 @@ func (l *Library) ReadCall(platform Platform, nativeDisplay uintptr, attribs Att
 		library: &library, platform: platform, native: nativeDisplay, routes: map[string]callRoute{},
 	}
 	c.attribs, _ = normalize(attribs, r.is2014) // parseRequest has done the same
+	c.pointees.adopt(c.attribs)
 	if g.strength < goalNamed {
 		c.GPUs = l.withID(r)
 	} else if g.gpu.ID != "" {

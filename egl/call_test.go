@@ -1,6 +1,8 @@
 package egl
 
 import (
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/gpuselect/gpuselect/hw"
@@ -78,5 +80,18 @@ func TestCallGivesItsDisplayFirstAndLeavesItsEndToTheApp(t *testing.T) {
 	mustClose(t, opened)
 	if !f.live[first.Handle()] {
 		t.Error("Close has terminated it")
+	}
+}
+
+func TestACallOutlivesWhatItsAttributesPointTo(t *testing.T) {
+	_, l := windowsANGLE()
+	feature := []byte("someFeature\x00")
+	list := []uintptr{pinned(t, feature), 0}
+	c := readCall(t, l, PlatformANGLE, Attrib{attrFeaturesEnabled, int64(pinned(t, list))})
+	copy(feature, "overwritten")
+	list[0] = 0
+	runtime.GC()
+	if got := copyPointee(c.attribs[0]).Strings; !slices.Equal(got, []string{"someFeature"}) {
+		t.Errorf("a later Open would send %q", got)
 	}
 }
