@@ -24,7 +24,13 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(dpy.Candidate.GPU.Name, dpy.Candidate.Backend, dpy.Warnings)
+	fmt.Println(dpy.Candidate.GPU.ID, "on", dpy.Candidate.Backend)
+	for _, warning := range dpy.Warnings {
+		fmt.Println("warning:", warning)
+	}
+	if ok, why := dpy.Verified(); !ok {
+		fmt.Println("not verified:", why)
+	}
 	// Hand dpy.Handle() and dpy.ProcAddress to any GL binding, and at the end:
 	if err := dpy.Close(); err != nil {
 		log.Fatal(err)
