@@ -89,7 +89,12 @@ func (p *preparation) startOf(plan *Plan) *launch.Start {
 	return start
 }
 
+// programFile returns "" for a command without a path on a machine that may be
+// any. That is a preview, of which this host's programs say nothing.
 func (p *preparation) programFile() string {
+	if p.path == "" && p.selector.cache.Root == "" {
+		return ""
+	}
 	if p.file == nil {
 		p.file = new(p.command.File(p.path))
 	}

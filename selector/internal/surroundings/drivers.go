@@ -142,6 +142,9 @@ func (d *Drivers) enterSandbox(ownMesa bool) {
 }
 
 func (q *Query) eglVendors(files tree, complete bool) (mesa, nvidia Vendor) {
+	if !q.isHost() {
+		return Vendor{Manifest: usualMesa}, Vendor{Manifest: usualNVIDIA}
+	}
 	dirs := cmp.Or(q.Getenv("__EGL_VENDOR_LIBRARY_DIRS"), "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d")
 	manifests := files.list(strings.Split(dirs, ":")...)
 	if len(manifests) == 0 {
