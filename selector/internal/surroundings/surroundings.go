@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/binding/gpupref"
@@ -26,7 +27,7 @@ type Surroundings struct {
 	// SandboxEnv holds the variables that the program's sandbox is set up to
 	// change, in the form of [program.Command.Env].
 	SandboxEnv []string
-	// Links is read only where it could change a claim.
+	// Links is read only on a real machine with several GPUs.
 	Links Links
 	// OwnEGL is a libEGL beside the program, which it may load in place of any other.
 	OwnEGL string
@@ -64,19 +65,28 @@ func Read(q Query) *Surroundings {
 	}
 	switch q.Machine.Host.OS {
 	case hw.Linux:
-		s.Wayland, s.X11 = q.servers()
-		s.Drivers, s.SandboxEnv = q.drivers()
-		if q.hasChoice() {
-			s.Layer = q.ownFolder("share/gpuselect", "vulkan/implicit_layer.d/gpuselect.json")
-		}
-		if q.hasChoice() && !q.isSnapshot() && (s.HasDisplay() || q.DropIn) {
-			s.Links = linksOf(q.File)
-		}
+		q.readLinux(s)
 	case hw.Windows:
 		path, _ := filepath.Abs(q.File)
 		s.Preference, _ = gpupref.Read(path) // none selects nothing
 	}
 	return s
+}
+
+// readLinux reads the files while it waits for the servers.
+func (q *Query) readLinux(s *Surroundings) {
+	var files sync.WaitGroup
+	files.Go(func() {
+		s.Drivers, s.SandboxEnv = q.drivers()
+		if q.hasChoice() {
+			s.Layer = q.ownFolder("share/gpuselect", "vulkan/implicit_layer.d/gpuselect.json")
+		}
+		if q.hasChoice() && !q.isSnapshot() {
+			s.Links = linksOf(q.File)
+		}
+	})
+	s.Wayland, s.X11 = q.servers()
+	files.Wait()
 }
 
 func (q *Query) isSnapshot() bool { return q.Root == "" }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -35,6 +36,7 @@ var (
 type Client struct {
 	requests io.Writer
 	replies  *bufio.Reader
+	queued   []byte
 	// root is the first screen's root window.
 	root uint32
 }
@@ -105,18 +107,24 @@ func (c *Client) Providers() ([]string, error) {
 		return nil, err
 	}
 	randr := reply[9]
-	reply, err = c.call(randr, queryVersion, words(1, 4))
+	// Requests that do not depend on each other go out together, since waiting is what takes time.
+	c.send(randr, queryVersion, words(1, 4))
+	c.send(randr, getProviders, words(c.root))
+	reply, err = c.receive()
 	if err != nil || order.Uint32(reply[12:]) < 4 { // providers came with version 1.4
 		return nil, err
 	}
-	reply, err = c.call(randr, getProviders, words(c.root))
+	reply, err = c.receive()
 	if err != nil {
 		return nil, err
 	}
-	timestamp := order.Uint32(reply[8:])
+	timestamp, ids := order.Uint32(reply[8:]), reply[replySize:]
+	for id := range slices.Chunk(ids, 4) {
+		c.send(randr, getProviderInfo, words(order.Uint32(id), timestamp))
+	}
 	var names []string
-	for ids := reply[replySize:]; len(ids) >= 4; ids = ids[4:] {
-		info, err := c.call(randr, getProviderInfo, words(order.Uint32(ids), timestamp))
+	for range len(ids) / 4 {
+		info, err := c.receive()
 		if err != nil {
 			return nil, err
 		}
@@ -131,13 +139,26 @@ func (c *Client) Providers() ([]string, error) {
 	return names, nil
 }
 
-// call sends a request, and returns the whole reply.
 func (c *Client) call(major, minor byte, arguments []byte) ([]byte, error) {
-	const isError, isReply = 0, 1
+	c.send(major, minor, arguments)
+	return c.receive()
+}
+
+// send queues a request for the next receive.
+func (c *Client) send(major, minor byte, arguments []byte) {
 	arguments = padded(arguments)
-	request := order.AppendUint16([]byte{major, minor}, uint16(1+len(arguments)/4))
-	if _, err := c.requests.Write(append(request, arguments...)); err != nil {
-		return nil, err
+	c.queued = order.AppendUint16(append(c.queued, major, minor), uint16(1+len(arguments)/4))
+	c.queued = append(c.queued, arguments...)
+}
+
+// receive returns the whole of the next reply.
+func (c *Client) receive() ([]byte, error) {
+	const isError, isReply = 0, 1
+	if len(c.queued) > 0 {
+		if _, err := c.requests.Write(c.queued); err != nil {
+			return nil, err
+		}
+		c.queued = nil
 	}
 	for {
 		head, err := c.read(replySize)
@@ -146,7 +167,7 @@ func (c *Client) call(major, minor byte, arguments []byte) ([]byte, error) {
 		}
 		switch head[0] {
 		case isError:
-			return nil, fmt.Errorf("request %d.%d has failed with error %d", major, minor, head[1])
+			return nil, fmt.Errorf("a request has failed with error %d", head[1])
 		case isReply:
 			more, err := c.read(4 * int(min(order.Uint32(head[4:]), largestReply)))
 			return append(head, more...), err
