@@ -108,6 +108,21 @@ func timeProcess(b *testing.B, env []string, args ...string) func() time.Duratio
 	})
 }
 
+// reportPeak runs a command once, under time(1). A child of this process would
+// report this process's peak as its own.
+func reportPeak(b *testing.B, cmd *exec.Cmd) {
+	b.Helper()
+	result := filepath.Join(b.TempDir(), "peak")
+	timed := exec.Command(rig.File(b, "/usr/bin/time"), append([]string{"-f", "%M", "-o", result}, cmd.Args...)...)
+	timed.Dir, timed.Env = cmd.Dir, cmd.Env
+	measure.Check(b, timed.Run())
+	text, err := os.ReadFile(result)
+	measure.Check(b, err)
+	kibibytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64)
+	measure.Check(b, err)
+	b.ReportMetric(kibibytes*1024/1e6, "peak-MB")
+}
+
 // BenchmarkRelease times run against the release's, with each kind of display server to ask.
 func BenchmarkRelease(b *testing.B) {
 	ours, theirs, flags := install(b, "./cmd/gpuselect"), installRelease(b), workload(b)
@@ -146,15 +161,9 @@ func BenchmarkProcess(b *testing.B) {
 		ours := slices.Concat([]string{program}, flags[:4], tc.ours[:1], flags[4:], tc.ours[1:])
 		b.Run(tc.name, func(b *testing.B) {
 			measure.Compare(b, "switcherooctl", process(append([]string{python, switcherooctl}, tc.theirs...)...), "gpuselect", process(ours...))
-			// A child of this process would report this process's peak as its own.
-			peakOf := exec.Command(rig.File(b, "/usr/bin/time"), append([]string{"-f", "\n%M", "-o", "/dev/stdout", "-a"}, ours...)...)
-			peakOf.Env = env
-			out, err := peakOf.Output()
-			measure.Check(b, err)
-			fields := strings.Fields(string(out))
-			peak, err := strconv.ParseFloat(fields[len(fields)-1], 64)
-			measure.Check(b, err)
-			b.ReportMetric(peak*1024/1e6, "peak-MB")
+			cmd := exec.Command(ours[0], ours[1:]...)
+			cmd.Env = env
+			reportPeak(b, cmd)
 		})
 		b.Run("floor of "+tc.name, func(b *testing.B) {
 			measure.Compare(b, "gpuselect", process(ours...), "imports", process(tc.floor...))

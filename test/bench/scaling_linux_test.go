@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -66,7 +65,7 @@ func BenchmarkScaling(b *testing.B) {
 		}},
 	} {
 		b.Run(tc.name, func(b *testing.B) {
-			var kibibytes int64
+			var largest *exec.Cmd
 			process := func(n int) func() time.Duration {
 				dir, all := b.TempDir(), tc.files(n)
 				all["machine.json"] = snapshot.String()
@@ -85,12 +84,14 @@ func BenchmarkScaling(b *testing.B) {
 					if err != nil || gaveUp || bytes.Contains(out, []byte("No change was found")) {
 						b.Fatalf("%v\n%.1000s", err, out)
 					}
-					kibibytes = max(kibibytes, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+					if n == tc.size {
+						largest = cmd
+					}
 					return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 				}
 			}
 			measure.Compare(b, fmt.Sprint(tc.size), process(tc.size), fmt.Sprint(tc.size/10), process(tc.size/10))
-			b.ReportMetric(float64(kibibytes)/1024, "peak-MiB")
+			reportPeak(b, largest)
 		})
 	}
 }

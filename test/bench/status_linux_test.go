@@ -8,7 +8,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"syscall"
 	"testing"
 	"time"
 
@@ -114,7 +113,7 @@ func BenchmarkStatusScaling(b *testing.B) {
 		{"apps", "{when: {app: app-%d}, gpu: {vendor: intel}}"},
 	} {
 		b.Run(tc.name, func(b *testing.B) {
-			var mostMemory int64
+			var largest *exec.Cmd
 			status := func(rules int) func() time.Duration {
 				policy, text := filepath.Join(b.TempDir(), "policy.yaml"), "rules:\n"
 				for i := range rules {
@@ -127,12 +126,14 @@ func BenchmarkStatusScaling(b *testing.B) {
 					if err != nil || !bytes.HasPrefix(out, fmt.Append(nil, programs, " processes")) {
 						b.Fatalf("%v\n%.1000s", err, out)
 					}
-					mostMemory = max(mostMemory, cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+					if rules == manyRules {
+						largest = cmd
+					}
 					return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 				}
 			}
 			measure.Compare(b, fmt.Sprint(manyRules), status(manyRules), fmt.Sprint(manyRules/10), status(manyRules/10))
-			b.ReportMetric(float64(mostMemory)/1024, "MB")
+			reportPeak(b, largest)
 		})
 	}
 }
