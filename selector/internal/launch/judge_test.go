@@ -56,13 +56,23 @@ func TestBesideNVIDIATheCompositorsOwnGPUCounts(t *testing.T) {
 	}
 	sandbox := func(s *surroundings.Surroundings) { s.Drivers.Mesa.Manifest = "" }
 	snaps := func(s *surroundings.Surroundings) { s.Drivers.Snaps = true }
+	noNVIDIA := func(s *surroundings.Surroundings) { s.Drivers.NVIDIA.Missing = "the sandbox lacks NVIDIA's driver" }
 	vnc := xServer(surroundings.Server{Kind: surroundings.VNCServer, OnNVIDIA: hw.No})
 	const first, noEGLVendor = "rules: [{gpu: {output: DP-1}}]", intelGL + "__GLX_VENDOR_LIBRARY_NAME=mesa " + intelVulkan + asleep
 	checkAll(t, []start{
 		{name: "a sandbox", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("128")}, want: noEGLVendor},
+		{name: "its EGL wakes the card", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("128")},
+			command: "flatpak run a.b.C", want: noEGLVendor, warning: "may wake pci:0000:01:00.0: in a sandbox"},
+		{name: "unless it lacks NVIDIA's", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("128"), noNVIDIA},
+			command: "flatpak run a.b.C", want: noEGLVendor},
 		{name: "a sandbox on NVIDIA's desktop", policy: low, m: numbered(laptop), around: []change{sandbox, drawsOn("129")},
 			want: noEGLVendor, unpinned: "opengl", warning: "EGL may take NVIDIA's"},
-		{name: "snaps keep their EGL", policy: low, m: numbered(laptop), around: []change{snaps, drawsOn("128")}, want: noEGLVendor},
+		{name: "snaps keep their EGL", policy: low, m: numbered(laptop), around: []change{snaps, drawsOn("128")},
+			want: noEGLVendor, warning: `give its rule env: {__EGL_VENDOR_LIBRARY_FILENAMES: "/egl/50_mesa.json"}`},
+		{name: "that cure works", policy: `rules: [{power: low, env: {__EGL_VENDOR_LIBRARY_FILENAMES: "/egl/50_mesa.json"}}]`,
+			m: numbered(laptop), around: []change{snaps, drawsOn("128")}, want: onIntel},
+		{name: "a card with a screen is awake anyway", policy: low, m: numbered(docked), around: []change{snaps, drawsOn("128")},
+			want: intelGL + "__GLX_VENDOR_LIBRARY_NAME=mesa " + intelVulkan},
 		{name: "unless the pin needs it", policy: low, m: numbered(laptop), around: []change{snaps, drawsOn("129")}, want: onIntel},
 		{name: "the screen's card draws", policy: first, m: numbered(twoNVIDIAs), around: []change{drawsOn("128")}, want: only + "10de:2204"},
 		{name: "the other draws", policy: first, m: numbered(twoNVIDIAs), around: []change{drawsOn("129")},

@@ -96,6 +96,9 @@ func (s *Start) Steer(c rules.Candidate) Result {
 	if claims.Overall.Why != "" && g.exclusive {
 		result.Warnings = slices.Insert(result.Warnings, 0, "cannot pin "+c.GPU.ID+": "+claims.Overall.Why)
 	}
+	if why := whyCardWakes(g, final); why != "" && claims.OpenGL.Why == "" { // a doubt has said more already
+		result.Warnings = append(result.Warnings, why)
+	}
 	return result
 }
 
