@@ -173,7 +173,7 @@ func TestAScriptThatHidesTheLauncherFromFirefoxIsReported(t *testing.T) {
 	d := newDesktop(t)
 	d.put(d.usr+"/bin/firefox", "#!/bin/sh\nexport MOZ_APP_LAUNCHER=/usr/bin/firefox\n")
 	d.install("firefox.desktop", "Exec=firefox %u")
-	if r := d.apply(marking("firefox")); !strings.Contains(fmt.Sprint(r.Warnings), "may ask to be made the default") {
+	if r := d.apply(marking("firefox")); !strings.Contains(fmt.Sprint(r.Warnings), "sets MOZ_APP_LAUNCHER, so firefox may ask") {
 		t.Errorf("warnings: %q", r.Warnings)
 	}
 }

@@ -72,10 +72,14 @@ pref("browser.dom.window.dump.enabled", true);`)
 		}
 	}
 	want("gio launch "+d.entry("firefox-esr.desktop"), "default true <>")
-	d.wantChanges(d.apply(marking("firefox-esr")), "add firefox-esr", "add firefox-esr.desktop")
+	r := d.apply(marking("firefox-esr"))
+	d.wantChanges(r, "add firefox-esr", "add firefox-esr.desktop")
 	want("gio launch "+d.entry("firefox-esr.desktop"), "default true <steered>")
 	want("firefox-esr", "default true <steered>")
 	want("/usr/bin/firefox-esr", "default false <>") // which shows that the answer can be no
+	if !strings.Contains(strings.Join(r.Warnings, "\n"), "a start by its full path bypasses the launcher") {
+		t.Errorf("apply has not told of that: %q", r.Warnings)
+	}
 }
 
 // buildFlatpak installs an app that prints MARK, on a runtime of nothing but busybox.

@@ -30,14 +30,23 @@ func (p *planner) setMozillaCommand(main *execKey, command string) {
 	if l := p.byName[filepath.Base(main.word)]; l != nil && l.script.Entry == main.entry.path {
 		l.script.Mozilla = command
 	}
-	// Fedora's script sets the variable to its own path, whatever it was.
-	file := main.file(main.word, p.folders)
+	const asks = " may ask to be made the default, although it still is"
+	if file := main.file(main.word, p.folders); overwritesMozillaCommand(file) {
+		p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program + asks)
+	} else {
+		p.warn("a start by its full path bypasses the launcher, and " + main.program + " then" + asks)
+	}
+}
+
+// overwritesMozillaCommand reports whether a file is a script that sets the variable to its
+// own path, whatever it was. Fedora's does.
+func overwritesMozillaCommand(file string) bool {
 	script, _ := readText(file) // a large file is no script
 	for line := range strings.Lines(script) {
 		value, sets := strings.CutPrefix(strings.TrimPrefix(line, "export "), "MOZ_APP_LAUNCHER=")
 		if sets && !strings.Contains(value, "MOZ_APP_LAUNCHER") {
-			p.warn(file + " sets MOZ_APP_LAUNCHER, so " + main.program +
-				" may ask to be made the default, although it still is")
+			return true
 		}
 	}
+	return false
 }
