@@ -109,7 +109,7 @@ $(WORK)/libGLESv2.so.inc: $(addprefix $(KHRONOS)/,GLES3/gl32.h GLES2/gl2ext.h GL
 $(WORK)/libGLESv2.so.2.inc $(WORK)/libGLESv2.so.inc:
 	{ grep -ho 'GL_APIENTRY gl\w*' $(filter %.h,$^); cat $(filter %.txt,$^) /dev/null; } | grep -o '\bgl[A-Z]\w*' | sort -u | sed 's/.*/FUNCTION(&)/' >$@
 
-$(STAGE)/$(DROPIN): $(DROPIN_SOURCES) $(wildcard native/dropin/*.h) native/export.h native/libgpuselect/ending.h $(WORK)/egl.inc
+$(STAGE)/$(DROPIN): $(DROPIN_SOURCES) $(wildcard native/dropin/*.h) native/export.h $(addprefix native/libgpuselect/,ending.h forked.h) $(WORK)/egl.inc
 	$(COMPILE) -o $@ $(DROPIN_SOURCES) $(DROPIN_FLAGS)
 
 $(addprefix $(STAGE)/,$(GLES)): $(STAGE)/lib/gpuselect/egl/%: native/dropin/gles.c native/dropin/core.h $(WORK)/%.inc $(STAGE)/$(DROPIN)

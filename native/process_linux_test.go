@@ -111,6 +111,19 @@ func TestTheChildOfAForkDraws(t *testing.T) {
 	}
 }
 
+func TestAForkIsNoticedWhereTheChildHasItsParentsID(t *testing.T) {
+	// Process 1 ignores alarms, so a hang is ended from outside.
+	args := append(strings.Fields("timeout -s KILL 90 unshare --map-root-user --pid --kill-child"), processProgram(t), "contain")
+	m := newMesaMachine(t)
+	alone := m.run(t, nil, args...)
+	alone.wantOutput(t, "drew with llvmpipe")
+	steered := m.runEGL(t, "", onSoftware, args...)
+	steered.wantOutput(t, alone.stdout)
+	if !strings.Contains(steered.stderr, "is not steered") {
+		t.Errorf("the child has not warned: %v", steered)
+	}
+}
+
 func TestAPIFailsAndDoesNotHangAfterAFork(t *testing.T) {
 	m := newMachine(t)
 	lib := m.prefix + "/lib"

@@ -11,15 +11,14 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "../libgpuselect/forked.h"
 #include "dropin.h"
 
-// The process in which Go was started, or zero.
-static _Atomic pid_t go_process;
 // Why no GPU is chosen, if load_core has found out.
 static char why_not[512] = "this process was forked while its parent was starting EGL";
 static const char *_Atomic system_path;
 
-bool was_forked(void) { return go_process && go_process != getpid(); }
+bool was_forked(void) { return is_fork_of_go_process(); }
 
 void *library_symbol(void *library, const char *name) { return dlsym(library, name); }
 
@@ -48,7 +47,7 @@ const struct core *load_core(void) {
 		strcpy(why_not, "the limit on virtual memory (ulimit -v) leaves less than 4 GiB");
 		return NULL;
 	}
-	go_process = getpid();
+	record_go_process();
 	void *library = dlopen("libgpuselect.so.1", RTLD_NOW);
 	core_starter start_core = library ? (core_starter)dlsym(library, START_CORE) : NULL;
 	if (!start_core) {

@@ -3,14 +3,14 @@
 #include <signal.h>
 #include <stddef.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-static pid_t go_process;
+#include "forked.h"
+
 static struct rlimit programs_files;
 static struct sigaction programs_sigpipe;
 static _Thread_local sigset_t programs_mask;
 
-bool gpuselect_was_forked(void) { return go_process != getpid(); }
+bool gpuselect_was_forked(void) { return is_fork_of_go_process(); }
 
 void gpuselect_save_signal_mask(void) { pthread_sigmask(SIG_SETMASK, NULL, &programs_mask); }
 
@@ -19,7 +19,7 @@ void gpuselect_restore_signal_mask(void) { pthread_sigmask(SIG_SETMASK, &program
 // Go's threads keep the signal mask under which its runtime starts. With all blocked,
 // none takes a signal that the program blocks later, as for signalfd.
 __attribute__((constructor(101))) static void before_go(void) {
-	go_process = getpid();
+	record_go_process();
 	getrlimit(RLIMIT_NOFILE, &programs_files);
 	sigaction(SIGPIPE, NULL, &programs_sigpipe);
 	sigset_t all;

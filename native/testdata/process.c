@@ -3,11 +3,14 @@
 //	process state             prints the limits and signals that it and a child have, before and after drawing
 //	process fork FIRST THEN   forks workers that draw. FIRST is what the parent does: address, list,
 //	                          get or draw. THEN is the workers' display: surfaceless, device or parents.
+//	process contain           as process 1, forks a worker that is process 1 of a namespace of its own
 //	process spawn COMMAND     draws, and then runs a command
+#define _GNU_SOURCE
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
 #include <GLES2/gl2.h>
 #include <assert.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -106,7 +109,23 @@ static int fork_workers(const char *first, const char *then) {
 	return status != 0;
 }
 
+static int fork_into_namespace(void) {
+	assert(getpid() == 1);
+	eglGetProcAddress("eglQueryDevicesEXT");
+	if (unshare(CLONE_NEWPID))
+		return 1;
+	if (!fork()) {
+		assert(getpid() == 1);
+		work("surfaceless", NULL);
+	}
+	int status = 0;
+	wait(&status);
+	return status != 0;
+}
+
 int main(int argc, char **argv) {
+	if (argc == 2 && !strcmp(argv[1], "contain"))
+		return fork_into_namespace();
 	if (argc == 4 && !strcmp(argv[1], "fork"))
 		return fork_workers(argv[2], argv[3]);
 	if (argc == 3 && !strcmp(argv[1], "spawn")) {
