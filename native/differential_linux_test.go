@@ -46,8 +46,8 @@ func TestDropInAnswersAsTheDriverAlone(t *testing.T) {
 	rig.Mesa(t)
 	const afterAFailure = "rules: [{gpu: {vendor: amd}}]"
 	screen := rig.Xvfb(t)
-	seen := map[string]bool{}
-	for _, tc := range []struct{ name, angle, backend, policy, way string }{
+	seen, finished := map[string]bool{}, 0
+	setups := []struct{ name, angle, backend, policy, way string }{
 		{"Mesa", "", "", onSoftware, "surfaceless"},
 		{"Mesa", "", "", onSoftware, "device"},
 		{"Mesa", "", "", onSoftware, "x11"},
@@ -56,7 +56,8 @@ func TestDropInAnswersAsTheDriverAlone(t *testing.T) {
 		{"ANGLE after a failure", rig.ANGLE(t), "vulkan", afterAFailure, "surfaceless"},
 		{"old ANGLE", rig.OldANGLE(t), "vulkan", onIntel, "xlib"},
 		{"old ANGLE after a failure", rig.OldANGLE(t), "vulkan", afterAFailure, "xlib"},
-	} {
+	}
+	for _, tc := range setups {
 		t.Run(tc.name+" on "+tc.way, func(t *testing.T) {
 			// The driver alone has only the GPU on which the drop-in ends up.
 			control, m := newMachine(t, intel), newMachine(t, intel, failing(radeon))
@@ -80,9 +81,12 @@ func TestDropInAnswersAsTheDriverAlone(t *testing.T) {
 					seen[outcome] = true
 				}
 			}
+			finished++
 		})
 	}
-	wantEveryFunction(t, seen)
+	if finished == len(setups) { // and none was skipped, or left out by -run
+		wantEveryFunction(t, seen)
+	}
 }
 
 func compareLogs(t *testing.T, seed int, alone, through result) {
