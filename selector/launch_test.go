@@ -2,6 +2,7 @@ package selector_test
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"os/exec"
 	"slices"
@@ -93,8 +94,8 @@ func TestFallbackNoneRefusesOnlyWhereTheWantedBackendHasNoSetting(t *testing.T) 
 	}{
 		{"backend: opengl", twins, false, "gpuselect's Vulkan layer"},
 		{"backend: d3d11", machine(hw.Windows, nvidia), false, ""},
-		{"backend: vulkan", twins, true, "set backend: opengl"},
-		{"power: high", twins, true, "set backend: opengl"},
+		{"backend: vulkan", twins, true, "gpuselect's Vulkan layer"},
+		{"power: high", twins, true, "gpuselect's Vulkan layer"},
 		{"backend: opengl", machine(hw.Linux, nvidia, twin(nvidia)), true, "one X screen on each card"},
 		{"backend: d3d11", machine(hw.Windows, intel, nvidia), true, "Settings > System > Display > Graphics"},
 		{"backend: metal", machine(hw.Darwin, intel, radeon), true, "the program's own option"},
@@ -109,6 +110,11 @@ func TestFallbackNoneRefusesOnlyWhereTheWantedBackendHasNoSetting(t *testing.T) 
 		_, err = newSelector(t, "rules: [{fallback: none, "+tc.rule+"}]", tc.m).Prepare(t.Context(), cmd, policy.Request{})
 		if errors.Is(err, selector.ErrUnpinned) != tc.refused || tc.refused && cmd.Env != nil {
 			t.Errorf("%s on %s under fallback: none: %v", tc.rule, tc.m.Host.OS, err)
+		}
+		// The first row shows that this lifts the refusal. It would not end the warning.
+		const lifts = "set backend: opengl"
+		if tc.m == twins && tc.refused && (!strings.Contains(fmt.Sprint(err), lifts) || strings.Contains(fmt.Sprint(l.Warnings), lifts)) {
+			t.Errorf("%s: only the refusal should say %q: %v, %q", tc.rule, lifts, err, l.Warnings)
 		}
 	}
 }

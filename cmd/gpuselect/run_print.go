@@ -16,11 +16,14 @@ func (a *app) warnOfLaunch(l *selector.Launch) {
 		return
 	}
 	a.warn(l.Warnings...)
-	if l.Steered {
-		c := l.Candidate
-		a.err.line(text("gpuselect: using "), gpuTitle(c.GPU.ID, c.GPU.Name), text(" on "+backendTitle(c)))
-	} else {
+	switch c := l.Candidate; {
+	case !l.Steered:
 		a.err.line(text("gpuselect: the program is left to choose its GPU"))
+	case l.Pinned:
+		a.err.line(text("gpuselect: using "), gpuTitle(c.GPU.ID, c.GPU.Name), text(" on "+backendTitle(c)))
+	default:
+		a.err.line(text("gpuselect: the policy's choice is "), gpuTitle(c.GPU.ID, c.GPU.Name),
+			text(" on "+backendTitle(c)+", but the program may draw elsewhere"))
 	}
 	_ = a.err.flush() // the program starts regardless
 }
@@ -36,7 +39,7 @@ func (a *app) printLaunch(l preparedLaunch, command []string) error {
 	var set, unset [][]span
 	if l.Steered {
 		a.printChoice(l.Candidate)
-		a.out.section("Kept off", denied)
+		a.out.section("Denied", denied)
 		a.out.section("Pins", pinRows(l.Launch))
 	} else {
 		a.out.line(text("Nothing is changed: no rule, denial, default or request applies to this program."))
@@ -61,7 +64,8 @@ func (a *app) printLaunch(l preparedLaunch, command []string) error {
 	return nil
 }
 
-// deniedRows returns each GPU that a denial keeps the program off, with that denial.
+// deniedRows returns each GPU that is denied to the program, with its denial. Whether the
+// program is kept off it is for the pins to say.
 func deniedRows(l preparedLaunch) (rows [][]span, err error) {
 	plan, err := l.selector.Plan(l.request)
 	if err != nil {

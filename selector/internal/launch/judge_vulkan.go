@@ -79,7 +79,9 @@ func doubtTwin(g *goal, o outcome, twin *hw.GPU) Doubt {
 		return Doubt{Why: "a program for Vulkan 1.0 may get the identical " + twin.ID + "; " + layerCure(g)}
 	}
 	why := "no setting tells it from the identical " + twin.ID + "; " + layerCure(g)
-	if !onNVIDIA(g.gpu) && !g.asksFor(policy.BackendOpenGL) {
+	// The backend moves Chromium to OpenGL. For any other program it only lifts a refusal.
+	backendHelps := g.isChromium() || g.start.Decision.Fallback == policy.FallbackNone
+	if backendHelps && !onNVIDIA(g.gpu) && !g.asksFor(policy.BackendOpenGL) {
 		why += ", or set backend: opengl"
 	}
 	return Doubt{why, true}
