@@ -79,6 +79,7 @@ func TestErrorMessages(t *testing.T) {
 		{`gpu: 10de:2204`, 8, `"10de:2204" is a value without its key (write {device: "10de:2204"})`},
 		{`gpu: 0000:01:00.0`, 8, `"0000:01:00.0" is a value without its key (write {address: "0000:01:00.0"})`},
 		{`gpu: HDMI-A-2`, 8, `"HDMI-A-2" is a value without its key (write {output: HDMI-A-2})`},
+		{`when: macos`, 9, `"macos" is a value without its key (write {os: macos})`},
 		{`when: blender`, 9, `"blender" is a value without its key (write {app: blender})`},
 		{`when: windows`, 9, `"windows" is a value without its key (write {os: windows})`},
 		{`when: gpu.boot`, 9, `"when" tests the request and the host, not one GPU (move this under "gpu", or write any(gpus, …))`},

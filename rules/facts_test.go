@@ -125,7 +125,17 @@ func TestEachFactTellsMachinesApart(t *testing.T) {
 			return len(c.On(rules.FactsOf(&m)).Moves)
 		}
 		if moves(whole) == 0 || moves(*without) > 0 {
-			t.Errorf("%s: keep it in the key of rules/sensitivity.go where a policy reads it", fact)
+			t.Errorf("%s: keep it in factsRead.key, in rules/facts_read.go, where a policy reads it", fact)
 		}
 	})
+}
+
+func TestASnapshotMaySpellItsArchitectureAsAPolicyMay(t *testing.T) {
+	for written, want := range map[string]string{"x86_64": "amd64", "AArch64": "arm64", "amd64": "amd64", "MIPS": "mips"} {
+		m, err := hw.ParseSnapshot("m.json", fmt.Appendf(nil, `{"version": 1, "host": {"os": "linux", "arch": %q}, "gpus": []}`, written))
+		measure.Check(t, err)
+		if got := condition.HostOf(m.Host).Arch; got != want {
+			t.Errorf("%s is read as %s, want %s", written, got, want)
+		}
+	}
 }

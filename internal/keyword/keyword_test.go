@@ -7,7 +7,7 @@ import (
 
 // This also fails if two words of a set share a spelling.
 func TestEverySpelling(t *testing.T) {
-	for _, set := range []Set{Power, Backend, Fallback, DeviceType, Family, Kind, OS, Bool} {
+	for _, set := range []Set{Power, Backend, Fallback, DeviceType, Family, Kind, OS, Arch, Bool} {
 		for _, w := range set.Words {
 			for _, spelling := range append([]string{w.Name}, w.Aliases...) {
 				for _, text := range []string{spelling, " " + strings.ToUpper(spelling) + "\n", strings.ReplaceAll(spelling, "-", "_")} {

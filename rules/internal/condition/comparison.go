@@ -207,18 +207,19 @@ func (r *rewriter) literal(node ast.Node) (string, bool) {
 // one up for the facts that have a spelling of their own but no key in package match.
 func keyOf(f fact) (match.Key, bool) {
 	name := f.String()
-	switch name {
-	case "gpu.vendor_id":
+	if name == "gpu.vendor_id" {
 		name = "gpu.vendor"
-	case "host.arch":
-		return match.Key{Name: f.field, Fact: name, Type: match.Keyword, Words: &keyword.Arch}, true
-	case "gpu.registry_id":
-		return match.Key{Name: f.field, Fact: name, Type: match.LUID}, true
 	}
 	for _, keys := range [][]match.Key{match.GPU, match.When} {
 		if i := slices.IndexFunc(keys, func(k match.Key) bool { return k.Fact == name }); i >= 0 {
 			return keys[i], true
 		}
+	}
+	switch name {
+	case "host.arch":
+		return match.Key{Name: f.field, Fact: name, Type: match.Keyword, Words: &keyword.Arch}, true
+	case "gpu.registry_id":
+		return match.Key{Name: f.field, Fact: name, Type: match.LUID}, true
 	}
 	return match.Key{}, false
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/ident"
+	"github.com/gpuselect/gpuselect/internal/keyword"
 	"github.com/gpuselect/gpuselect/policy"
 )
 
@@ -129,12 +130,24 @@ func GPUOf(g *hw.GPU, os hw.OS) GPU {
 func HostOf(h hw.Host) Host {
 	return Host{
 		OS:             string(h.OS),
-		Arch:           strings.ToLower(h.Arch),
+		Arch:           archOf(h),
 		Name:           strings.ToLower(h.Name),
 		Names:          ident.HostNames(strings.ToLower(h.Name)),
 		OnBattery:      h.OnBattery == hw.Yes,
 		OnBatteryKnown: h.OnBattery != hw.Unknown,
 	}
+}
+
+// archOf spells the architecture as conditions do. A snapshot that was written by hand
+// may have uname's name for it, or one that has no keyword.
+func archOf(h hw.Host) string {
+	if h.Arch == "" {
+		return ""
+	}
+	if name, err := keyword.Arch.Parse(h.Arch); err == nil {
+		return name
+	}
+	return strings.ToLower(h.Arch)
 }
 
 // AppOf returns the facts of r.

@@ -128,7 +128,16 @@ func asMapping(text string, keys []match.Key) string {
 		}
 		return fmt.Sprintf("{%s: %.80s}", key, text)
 	}
-	for _, name := range []string{"os", "kind", "address", "vendor", "device", "output"} {
+	for _, key := range keys {
+		// Under when, these two test what the app asks for, which is seldom what was meant.
+		if key.Type != match.Keyword || key.Name == "power" || key.Name == "backend" {
+			continue
+		}
+		if _, err := key.Words.Parse(text); err == nil {
+			return write(key.Name)
+		}
+	}
+	for _, name := range []string{"address", "vendor", "device", "output"} {
 		key, ok := match.Find(keys, name)
 		if !ok || name == "output" && !ident.IsOutputName(ident.OutputName(strings.ToLower(text))) {
 			continue
