@@ -27,7 +27,7 @@ rules:
     gpu: {output: HDMI-A-2}
     family: chromium
     args: ["--window-position=1920,0"]
-    fallback: none # refuse to start, rather than put two players on one screen
+    fallback: none # if this screen is gone, leave the other to the left player
 
   - name: browser
     when: {app: ["chromium*", chrome, msedge]}
