@@ -70,12 +70,13 @@ func New(opts ...Option) (*Selector, error) {
 		opt(&s.options)
 	}
 	st := new(state)
-	// This runs at every program's start, and the two halves take about as long.
-	var discovery sync.WaitGroup
-	var policyErr, machineErr error
-	discovery.Go(func() { _, machineErr = s.rediscover(st) })
-	st.policy, st.program, policyErr = s.loadPolicy()
-	discovery.Wait()
+	// This runs at every program's start. Discovery is usually the longer half, so it
+	// is not the one that has to wait for another thread to wake.
+	var loading sync.WaitGroup
+	var policyErr error
+	loading.Go(func() { st.policy, st.program, policyErr = s.loadPolicy() })
+	_, machineErr := s.rediscover(st)
+	loading.Wait()
 	if err := cmp.Or(policyErr, machineErr); err != nil {
 		return nil, err
 	}

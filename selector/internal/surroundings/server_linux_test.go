@@ -79,7 +79,9 @@ func TestAServerWithNoClientIsNotReset(t *testing.T) {
 		}
 	}
 	// The control: it still takes a connection, and that does end it.
-	check(t, xDisplay{number: display[1:], getenv: getenv()}.ask(new(Server)))
+	control := &xDisplay{number: display[1:], getenv: getenv()}
+	check(t, control.ask(new(Server)))
+	control.close()
 	select {
 	case <-ended:
 	case <-time.After(time.Minute):
@@ -95,7 +97,7 @@ func TestAServerWithAClientIsAskedWithItsCookie(t *testing.T) {
 	client, err := net.Dial("unix", "/tmp/.X11-unix/X"+display[1:])
 	check(t, err)
 	defer client.Close() //nolint:errcheck // nothing was sent
-	for !(xDisplay{number: display[1:]}).sockets().hasClients {
+	for !(&xDisplay{number: display[1:]}).sockets().hasClients {
 		time.Sleep(time.Millisecond)
 	}
 

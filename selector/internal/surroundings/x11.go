@@ -15,6 +15,8 @@ type xDisplay struct {
 	// number and screen are as in ":number.screen".
 	number, screen string
 	getenv         func(string) string
+	// conn is nil until a connection is needed. There is at most one.
+	conn *net.UnixConn
 }
 
 // readX11 finds out what it can without harm to the server. That takes care:
@@ -37,7 +39,8 @@ func readX11(getenv func(string) string, wayland Server) Server {
 		server.Why, server.OnNVIDIA = "it is reached over the network", hw.No
 		return server
 	}
-	display := xDisplay{number, screen, getenv}
+	display := &xDisplay{number: number, screen: screen, getenv: getenv}
+	defer display.close()
 
 	sockets := sync.OnceValue(display.sockets)
 	process, locked := display.lockOwner()
@@ -52,7 +55,7 @@ func readX11(getenv func(string) string, wayland Server) Server {
 	case server.Kind == SoftwareServer, server.Kind == VNCServer:
 	case wayland.Kind != NoServer && (process.name == "Xwayland" || locked && server.Kind == UnknownServer):
 		server.Kind, server.Why, server.OnNVIDIA = wayland.Kind, wayland.Why, hw.No
-	case !process.neverResets() && !sockets().hasClients:
+	case !sockets().hasClients && !process.neverResets():
 		server.Kind, server.Why = UnknownServer, "it is not running, or has no client and would reset if it were asked"
 	default:
 		if err := display.ask(&server); err != nil {
@@ -77,12 +80,22 @@ func kindOfProcess(name string) (kind ServerKind, onNVIDIA hw.Flag) {
 	return UnknownServer, hw.Unknown
 }
 
-func (d xDisplay) socket() string { return "/tmp/.X11-unix/X" + d.number }
+func (d *xDisplay) socket() string { return "/tmp/.X11-unix/X" + d.number }
 
 // connect tries the abstract socket first, as libxcb does.
-func (d xDisplay) connect() (*net.UnixConn, error) {
-	if conn, err := connect("@" + d.socket()); err == nil {
-		return conn, nil
+func (d *xDisplay) connect() (err error) {
+	if d.conn != nil {
+		return nil
 	}
-	return connect(d.socket())
+	d.conn, err = connect("@" + d.socket())
+	if err != nil {
+		d.conn, err = connect(d.socket())
+	}
+	return err
+}
+
+func (d *xDisplay) close() {
+	if d.conn != nil {
+		_ = d.conn.Close() // all has been read
+	}
 }

@@ -10,20 +10,15 @@ import (
 
 // ask fills in what the server's extensions and RandR's providers show. It
 // leaves the server as it was if there is no answer.
-func (d xDisplay) ask(server *Server) error {
-	conn, err := d.connect()
+func (d *xDisplay) ask(server *Server) error {
+	if err := d.connect(); err != nil {
+		return err
+	}
+	client, err := x11.Open(d.conn, x11.Cookie(d.getenv, d.number))
 	if err != nil {
 		return err
 	}
-	defer conn.Close() //nolint:errcheck // all has been read
-	client, err := x11.Open(conn, x11.Cookie(d.getenv, d.number))
-	if err != nil {
-		return err
-	}
-	extensions, err := client.Extensions()
-	if err != nil {
-		return err
-	}
+	extensions := client.Extensions
 	var providers []string
 	if slices.Contains(extensions, "NV-GLX") {
 		providers, err = client.Providers()

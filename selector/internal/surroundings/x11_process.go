@@ -41,7 +41,7 @@ func (p process) holds(inodes []string) bool {
 
 // lockOwner returns the process that the display's lock file names. A server
 // that has picked its own number, with -displayfd, has no such file.
-func (d xDisplay) lockOwner() (owner process, locked bool) {
+func (d *xDisplay) lockOwner() (owner process, locked bool) {
 	path := "/tmp/.X" + d.number + "-lock"
 	if info, err := os.Lstat(path); err != nil || !info.Mode().IsRegular() || info.Size() > 32 {
 		return process{}, false
@@ -58,7 +58,7 @@ type sockets struct {
 	listening []string
 }
 
-func (d xDisplay) sockets() (s sockets) {
+func (d *xDisplay) sockets() (s sockets) {
 	const stateColumn, inodeColumn, connected = 5, 6, "03"
 	table, err := os.Open("/proc/net/unix")
 	if err != nil {
@@ -83,14 +83,12 @@ func (d xDisplay) sockets() (s sockets) {
 
 // listener returns the process behind the display's socket. A server with clients
 // tells by a connection. Any other has to be looked for.
-func (d xDisplay) listener(s sockets) process {
+func (d *xDisplay) listener(s sockets) process {
 	if s.hasClients {
-		conn, err := d.connect()
-		if err != nil {
+		if err := d.connect(); err != nil {
 			return process{}
 		}
-		defer conn.Close() //nolint:errcheck // nothing was sent
-		return processOf(peerOf(conn))
+		return processOf(peerOf(d.conn))
 	}
 	if len(s.listening) == 0 {
 		return process{}

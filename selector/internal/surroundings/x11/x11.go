@@ -34,55 +34,86 @@ var (
 
 // A Client is a connection that a server has accepted.
 type Client struct {
+	// Extensions are the names of the server's extensions.
+	Extensions []string
+
 	requests io.Writer
 	replies  *bufio.Reader
 	queued   []byte
 	// root is the first screen's root window.
 	root uint32
+	// randr is RandR's major opcode, or zero if the server has no RandR.
+	randr byte
 }
 
-// Open makes the handshake. The cookie may be nil.
+// Open makes the handshake, and asks for the extensions. The cookie may be nil.
 func Open(conn io.ReadWriter, cookie []byte) (*Client, error) {
+	const randr = "RANDR"
+	// Requests that do not depend on each other go out together, since waiting is what takes time.
+	c := &Client{requests: conn, replies: bufio.NewReader(conn), queued: hello(cookie)}
+	c.send(queryExtension, 0, append(words(uint32(len(randr))), randr...))
+	c.send(listExtensions, 0, nil)
+	if err := c.flush(); err != nil {
+		return nil, err
+	}
+	if err := c.receiveSetup(); err != nil {
+		return nil, err
+	}
+	reply, err := c.receive()
+	if err != nil {
+		return nil, err
+	}
+	if isPresent := reply[8] != 0; isPresent {
+		c.randr = reply[9]
+	}
+	c.Extensions, err = c.receiveNames()
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// hello returns a client's half of the handshake.
+func hello(cookie []byte) []byte {
 	const version = 11
 	scheme := ""
 	if cookie != nil {
 		scheme = cookieScheme
 	}
-	hello := []byte{'l', 0, version, 0, 0, 0}
-	hello = order.AppendUint16(hello, uint16(len(scheme)))
-	hello = order.AppendUint16(hello, uint16(len(cookie)))
-	hello = padded(append(padded(append(padded(hello), scheme...)), cookie...))
-	if _, err := conn.Write(hello); err != nil {
-		return nil, err
-	}
+	head := []byte{'l', 0, version, 0, 0, 0}
+	head = order.AppendUint16(head, uint16(len(scheme)))
+	head = order.AppendUint16(head, uint16(len(cookie)))
+	return padded(append(padded(append(padded(head), scheme...)), cookie...))
+}
 
-	c := &Client{requests: conn, replies: bufio.NewReader(conn)}
+// receiveSetup reads the server's half.
+func (c *Client) receiveSetup() error {
 	head, err := c.read(8)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	setup, err := c.read(4 * int(order.Uint16(head[6:])))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if head[0] != 1 {
-		return nil, fmt.Errorf("it refuses the connection: %q", strings.TrimRight(string(setup), "\x00\n"))
+		return fmt.Errorf("it refuses the connection: %q", strings.TrimRight(string(setup), "\x00\n"))
 	}
 	// The screens follow 32 bytes, the vendor's name and the pixmap formats.
 	if len(setup) < 32 {
-		return nil, errShort
+		return errShort
 	}
 	screens := 32 + (int(order.Uint16(setup[16:]))+3)&^3 + 8*int(setup[21])
 	if len(setup) < screens+4 {
-		return nil, errShort
+		return errShort
 	}
 	c.root = order.Uint32(setup[screens:])
-	return c, nil
+	return nil
 }
 
-// Extensions returns the names of the server's extensions.
-func (c *Client) Extensions() ([]string, error) {
-	reply, err := c.call(listExtensions, 0, nil)
+// receiveNames reads the reply to listExtensions.
+func (c *Client) receiveNames() ([]string, error) {
+	reply, err := c.receive()
 	if err != nil {
 		return nil, err
 	}
@@ -101,16 +132,12 @@ func (c *Client) Extensions() ([]string, error) {
 // Providers returns the names of the GPUs of the first screen, as `xrandr
 // --listproviders` does. No output is probed, so no card wakes.
 func (c *Client) Providers() ([]string, error) {
-	const name = "RANDR"
-	reply, err := c.call(queryExtension, 0, append(words(uint32(len(name))), name...))
-	if err != nil || reply[8] == 0 {
-		return nil, err
+	if c.randr == 0 {
+		return nil, nil
 	}
-	randr := reply[9]
-	// Requests that do not depend on each other go out together, since waiting is what takes time.
-	c.send(randr, queryVersion, words(1, 4))
-	c.send(randr, getProviders, words(c.root))
-	reply, err = c.receive()
+	c.send(c.randr, queryVersion, words(1, 4))
+	c.send(c.randr, getProviders, words(c.root))
+	reply, err := c.receive()
 	if err != nil || order.Uint32(reply[12:]) < 4 { // providers came with version 1.4
 		return nil, err
 	}
@@ -120,7 +147,7 @@ func (c *Client) Providers() ([]string, error) {
 	}
 	timestamp, ids := order.Uint32(reply[8:]), reply[replySize:]
 	for id := range slices.Chunk(ids, 4) {
-		c.send(randr, getProviderInfo, words(order.Uint32(id), timestamp))
+		c.send(c.randr, getProviderInfo, words(order.Uint32(id), timestamp))
 	}
 	var names []string
 	for range len(ids) / 4 {
@@ -139,11 +166,6 @@ func (c *Client) Providers() ([]string, error) {
 	return names, nil
 }
 
-func (c *Client) call(major, minor byte, arguments []byte) ([]byte, error) {
-	c.send(major, minor, arguments)
-	return c.receive()
-}
-
 // send queues a request for the next receive.
 func (c *Client) send(major, minor byte, arguments []byte) {
 	arguments = padded(arguments)
@@ -151,14 +173,20 @@ func (c *Client) send(major, minor byte, arguments []byte) {
 	c.queued = append(c.queued, arguments...)
 }
 
+func (c *Client) flush() error {
+	if len(c.queued) == 0 {
+		return nil
+	}
+	_, err := c.requests.Write(c.queued)
+	c.queued = nil
+	return err
+}
+
 // receive returns the whole of the next reply.
 func (c *Client) receive() ([]byte, error) {
 	const isError, isReply = 0, 1
-	if len(c.queued) > 0 {
-		if _, err := c.requests.Write(c.queued); err != nil {
-			return nil, err
-		}
-		c.queued = nil
+	if err := c.flush(); err != nil {
+		return nil, err
 	}
 	for {
 		head, err := c.read(replySize)

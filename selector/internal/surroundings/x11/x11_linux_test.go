@@ -21,8 +21,8 @@ func TestARealServerTakesEveryRequest(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if extensions, err := client.Extensions(); err != nil || !slices.Contains(extensions, "RANDR") || slices.Contains(extensions, "DRI3") {
-		t.Errorf("extensions %q: %v", extensions, err)
+	if !slices.Contains(client.Extensions, "RANDR") || slices.Contains(client.Extensions, "DRI3") {
+		t.Errorf("extensions %q", client.Extensions)
 	}
 	if providers, err := client.Providers(); err != nil || len(providers) > 0 {
 		t.Errorf("providers %q: %v", providers, err)
@@ -31,7 +31,8 @@ func TestARealServerTakesEveryRequest(t *testing.T) {
 
 func FuzzAnswers(f *testing.F) {
 	accepted := "\x01\x00\x0b\x00\x00\x00\x09\x00" + strings.Repeat("\x00", 36)
-	f.Add(accepted + "\x01\x01\x00\x00\x01\x00\x00\x00" + strings.Repeat("\x00", 24) + "\x03GLX")
+	hasRandR := "\x01" + strings.Repeat("\x00", 7) + "\x01\x8c" + strings.Repeat("\x00", 22)
+	f.Add(accepted + hasRandR + "\x01\x01\x00\x00\x01\x00\x00\x00" + strings.Repeat("\x00", 24) + "\x03GLX")
 	f.Fuzz(func(t *testing.T, answers string) {
 		client, err := x11.Open(struct {
 			io.Reader
@@ -40,9 +41,8 @@ func FuzzAnswers(f *testing.F) {
 		if err != nil {
 			return
 		}
-		extensions, _ := client.Extensions() // any error will do
-		providers, _ := client.Providers()
-		for _, name := range append(extensions, providers...) {
+		providers, _ := client.Providers() // any error will do
+		for _, name := range append(client.Extensions, providers...) {
 			if !strings.Contains(answers, name) {
 				t.Errorf("%q is not in %q", name, answers)
 			}
