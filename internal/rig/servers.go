@@ -2,6 +2,7 @@ package rig
 
 import (
 	"bufio"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -10,7 +11,7 @@ import (
 	"time"
 )
 
-const serverStart = 30 * time.Second
+const serverStart = time.Minute
 
 // Xvfb starts an X server for the length of the test, and returns the variable
 // that leads to it, as in "DISPLAY=:1". In the child of [InChild] it returns the
@@ -59,13 +60,24 @@ func Weston(tb testing.TB) string {
 	cmd.Env = Environ(tb, "XDG_RUNTIME_DIR="+dir)
 	serve(tb, cmd)
 	socket := filepath.Join(dir, "wayland")
-	for start := time.Now(); time.Since(start) < serverStart; time.Sleep(10 * time.Millisecond) {
-		if _, err := os.Stat(socket); err == nil {
-			return "WAYLAND_DISPLAY=" + socket
+	if err := WaitForServer(socket); err != nil {
+		tb.Fatalf("weston did not start: %v", err)
+	}
+	return "WAYLAND_DISPLAY=" + socket
+}
+
+// WaitForServer waits until a socket takes a connection. That its file is there is
+// not enough, since a server makes the file before it listens.
+func WaitForServer(socket string) error {
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		conn, err := net.Dial("unix", socket)
+		if err == nil {
+			return conn.Close()
+		}
+		if time.Since(start) > serverStart {
+			return err
 		}
 	}
-	tb.Fatal("weston did not start")
-	return ""
 }
 
 // serve runs a server until the test ends.

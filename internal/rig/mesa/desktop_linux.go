@@ -2,11 +2,13 @@ package mesa
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
+
+	"github.com/gpuselect/gpuselect/internal/rig"
 )
 
 // The variables that lead to the servers of [Machine.Desktop]. The display's
@@ -32,7 +34,7 @@ func (m *Machine) Desktop(card Card) {
 // WaylandSocket returns the host's path to the compositor's socket.
 func (m *Machine) WaylandSocket() string { return m.path("run/wayland-0") }
 
-// serve starts a server and waits for its socket. Servers always get Mesa 25,
+// serve starts a server and waits until it listens. Servers always get Mesa 25,
 // since Xwayland aborts on the shims of Mesa 26.
 func (m *Machine) serve(socket, variable, command string) {
 	m.tb.Helper()
@@ -46,11 +48,12 @@ func (m *Machine) serve(socket, variable, command string) {
 		_ = cmd.Process.Kill() // it may have ended
 		_ = cmd.Wait()
 	})
-	for start := time.Now(); time.Since(start) < time.Minute; time.Sleep(10 * time.Millisecond) {
-		if _, err := os.Stat(m.path(socket)); err == nil {
-			return
-		}
+	// The machine's folder may have a longer path than a socket's address can hold.
+	root, err := os.Open(m.root)
+	m.check(err)
+	defer root.Close() //nolint:errcheck // only a name for the folder
+	if err := rig.WaitForServer(fmt.Sprintf("/proc/self/fd/%d/%s", root.Fd(), socket)); err != nil {
+		said, _ := os.ReadFile(log.Name()) // only for the message
+		m.tb.Fatalf("%s did not start: %v\n%s", command, err, said)
 	}
-	said, _ := os.ReadFile(log.Name()) // only for the message
-	m.tb.Fatalf("%s did not start:\n%s", command, said)
 }
