@@ -107,6 +107,11 @@ func (g *goal) xOnNVIDIA() hw.Flag {
 	return hw.Unknown
 }
 
+// isAwakeAnyway reports whether a rival has a screen, or may draw the program's X screen.
+func (g *goal) isAwakeAnyway(rival *hw.GPU) bool {
+	return rival.DrivesScreen() || onNVIDIA(rival) && g.xOnNVIDIA() != hw.No
+}
+
 // isMesaOnNVIDIAsScreen reports whether the GPU cannot show the program's windows:
 // there Mesa's OpenGL draws in software, and its Vulkan may not present at all.
 func (g *goal) isMesaOnNVIDIAsScreen() bool { return onMesa(g.gpu) && g.xOnNVIDIA() == hw.Yes }

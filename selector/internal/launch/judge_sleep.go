@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/gpuselect/gpuselect/hw"
 	"github.com/gpuselect/gpuselect/internal/program"
 )
 
@@ -12,7 +11,7 @@ import (
 // that will load its EGL all the same. For any other start it returns "".
 func whyCardWakes(g *goal, o outcome) string {
 	card, drivers := g.nvidiaRival(), g.around.Drivers
-	couldSleep := card != nil && !card.DrivesScreen() && !onNVIDIA(g.gpu) && g.xOnNVIDIA() == hw.No
+	couldSleep := card != nil && !onNVIDIA(g.gpu) && !g.isAwakeAnyway(card)
 	vendors := o.env.Get(eglVendors)
 	loadsItsEGL := drivers.NVIDIA.Missing == "" && (vendors == "" || strings.Contains(vendors, "nvidia"))
 	switch {

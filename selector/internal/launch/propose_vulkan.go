@@ -144,8 +144,8 @@ func disableRivals(g *goal) (e edits) {
 	added := false
 	for _, rival := range g.rivals {
 		family := familyOf(rival)
-		if family == nil || family == familyOf(g.gpu) || family.disable == "" || rival.DrivesScreen() ||
-			onNVIDIA(rival) && g.xOnNVIDIA() != hw.No || matchesDriver(strings.Join(patterns, ","), rival) == hw.Yes {
+		if family == nil || family == familyOf(g.gpu) || family.disable == "" || g.isAwakeAnyway(rival) ||
+			matchesDriver(strings.Join(patterns, ","), rival) == hw.Yes {
 			continue
 		}
 		patterns, added = append(patterns, family.disable), true
