@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-const serverStart = time.Minute
+const serverStart = 30 * time.Second
 
 // Xvfb starts an X server for the length of the test, and returns the variable
 // that leads to it, as in "DISPLAY=:1". In the child of [InChild] it returns the
@@ -60,7 +60,7 @@ func Weston(tb testing.TB) string {
 	cmd.Env = Environ(tb, "XDG_RUNTIME_DIR="+dir)
 	serve(tb, cmd)
 	socket := filepath.Join(dir, "wayland")
-	if err := WaitForServer(socket); err != nil {
+	if err := WaitForServer(socket, serverStart); err != nil {
 		tb.Fatalf("weston did not start: %v", err)
 	}
 	return "WAYLAND_DISPLAY=" + socket
@@ -68,13 +68,13 @@ func Weston(tb testing.TB) string {
 
 // WaitForServer waits until a socket takes a connection. That its file is there is
 // not enough, since a server makes the file before it listens.
-func WaitForServer(socket string) error {
+func WaitForServer(socket string, patience time.Duration) error {
 	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
 		conn, err := net.Dial("unix", socket)
 		if err == nil {
 			return conn.Close()
 		}
-		if time.Since(start) > serverStart {
+		if time.Since(start) > patience {
 			return err
 		}
 	}

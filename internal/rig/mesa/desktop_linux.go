@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/gpuselect/gpuselect/internal/rig"
 )
@@ -52,7 +53,7 @@ func (m *Machine) serve(socket, variable, command string) {
 	root, err := os.Open(m.root)
 	m.check(err)
 	defer root.Close() //nolint:errcheck // only a name for the folder
-	if err := rig.WaitForServer(fmt.Sprintf("/proc/self/fd/%d/%s", root.Fd(), socket)); err != nil {
+	if err := rig.WaitForServer(fmt.Sprintf("/proc/self/fd/%d/%s", root.Fd(), socket), time.Minute); err != nil {
 		said, _ := os.ReadFile(log.Name()) // only for the message
 		m.tb.Fatalf("%s did not start: %v\n%s", command, err, said)
 	}
